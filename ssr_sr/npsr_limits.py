@@ -242,7 +242,8 @@ def npsr_limit(
 
     The simulation has a fixed seed, cuts no run short, and leaves a standard error under 1% in
     the ARL. Above an `arl0` of 2,000 the limit is extended along the line that it approaches.
-    An extreme tuning may miss 1%, since runs are capped at 16,000. The last 256 results are remembered.
+    An extreme tuning may miss 1%, since runs are capped at 16,000.
+    The last 256 results are remembered.
 
     Parameters
     ----------
