@@ -6,7 +6,8 @@
 __all__ = ['BLUE', 'RED', 'GREEN', 'ORANGE', 'PURPLE', 'SKY', 'GREY', 'CHART_LINES', 'default_size', 'Picture', 'dress', 'figure',
            'literal']
 
-# %% ../nbs/support/style.ipynb #5a6f703c
+# %% ../nbs/support/style.ipynb #727b54c8
+import base64
 import io
 from typing import Any
 
@@ -39,10 +40,12 @@ class Picture(Figure):
         return small.getvalue()
 
     def _ipython_display_(self) -> None:
-        from IPython.display import Image as Shown
         from IPython.display import display
 
-        display(Shown(self.to_png()))
+        panels = (f"{a.get_title()} {a.get_ylabel()}, {a.get_xlabel()}".strip() for a in self.axes)
+        caption = f"<Figure: {'; '.join(panels)}>"
+        png = base64.b64encode(self.to_png()).decode()
+        display({"image/png": png, "text/plain": caption}, raw=True)
         plt.close(self)
 
 # %% ../nbs/support/style.ipynb #48ba44a5
