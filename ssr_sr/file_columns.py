@@ -15,8 +15,9 @@ import pandas as pd
 
 from .file_layout import Table
 from .file_numbers import MISSING, NumberStyle, read_numbers
-from .file_times import dates_from_numbers, in_order, label_text, read_times, time_kind
+from .file_times import dates_from_numbers, in_order, read_times, time_kind
 from .messages import FileError, Message, Option, listed, quoted
+from .summaries import label_text
 
 # %% ../nbs/support/file_columns.ipynb #ac8e85d0
 _DATE_NAME = re.compile(r"(?:.*[\W_])?(?:date|datum|fecha|datetime)(?:[\W_].*)?", re.IGNORECASE)

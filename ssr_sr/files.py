@@ -9,15 +9,12 @@ __all__ = ['Reading', 'read_series', 'FileError']
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-import pandas as pd
 
 from .arguments import one_of, whole_number
 from .file_cells import decode, read_bytes, read_text, read_workbook
-from .file_columns import guess_measurement, guess_time, read_groups, read_labels, time_order
-from .file_layout import Table, find_table
 from ssr_sr.file_numbers import (
     NumberStyle,
     exact_difference,
@@ -27,6 +24,11 @@ from ssr_sr.file_numbers import (
 )
 from .messages import FileError, Message, Option, counted, quoted
 from .observations import DataWarning
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ssr_sr.file_layout import Table
 
 # %% ../nbs/support/files.ipynb #7ffc75e3
 _all_ = ["FileError"]
@@ -50,7 +52,7 @@ class Reading:
         What the reader skipped, turned round or assumed.
     """
 
-    series: pd.Series
+    series: "pd.Series"
     rows: np.ndarray
     time: str | None = None
     group: np.ndarray | None = None
@@ -60,7 +62,7 @@ class Reading:
         """Return a reading for each group, in order of first appearance."""
         if self.group is None:
             raise ValueError("there are no groups; read the file with by=")
-        places = pd.Series(self.rows).groupby(self.group, sort=False).indices
+        places = self.series.groupby(self.group, sort=False).indices
         return {
             name: Reading(self.series.iloc[at], self.rows[at], self.time)
             for name, at in sorted(places.items(), key=lambda item: item[1][0])
@@ -68,11 +70,12 @@ class Reading:
 
     def __repr__(self) -> str:
         span = f"rows {self.rows.min()} to {self.rows.max()}"
-        return f"<Reading of {quoted(self.series.name)}: {counted(len(self.rows), 'value')} from {span}>"
+        count = counted(len(self.rows), "value")
+        return f"<Reading of {quoted(self.series.name)}: {count} from {span}>"
 
 # %% ../nbs/support/files.ipynb #49746482
 def _measurements(
-    table: Table, columns: list[int], style: NumberStyle, notes: list[Message]
+    table: "Table", columns: list[int], style: NumberStyle, notes: list[Message]
 ) -> tuple[np.ndarray, str]:
     """Return one column's values, or the difference of two, with a name."""
     titles = [table.title(at) for at in columns]
@@ -103,7 +106,7 @@ def _measurements(
     return exact_difference(first.texts, second.texts), " - ".join(titles)
 
 
-def _drop_empty_rows(table: Table, columns: list[int], style: NumberStyle) -> None:
+def _drop_empty_rows(table: "Table", columns: list[int], style: NumberStyle) -> None:
     """Drop rows with neither a time nor a value, such as those that only hold a remark."""
     labels, *measured = map(table.cells, columns)
     empty = {
@@ -182,6 +185,17 @@ def read_series(
     DataWarning
         For each of the reading's notes.
     """
+    import pandas as pd
+
+    from ssr_sr.file_columns import (
+        guess_measurement,
+        guess_time,
+        read_groups,
+        read_labels,
+        time_order,
+    )
+    from ssr_sr.file_layout import find_table
+
     one_of("order", order, ["auto", "time", "file", "reverse"])
     one_of("decimal", decimal, [".", ",", None])
     one_of("date_order", date_order, ["dmy", "mdy", "ymd", None])
@@ -204,8 +218,8 @@ def read_series(
         grid = read_text(decode(data, encoding, names, notes), separator, decimal)
     table = find_table(grid, header, names, notes)
     marks = telling_marks(cell for row in table.rows[:200] for cell in row[:50])
-    codes = [missing] if np.ndim(missing) == 0 else missing
-    style = NumberStyle(decimal, tuple(map(str, codes)), grid.separator, frozenset(marks))  # type: ignore[arg-type]
+    codes = tuple(map(str, np.array(missing, object).ravel()))
+    style = NumberStyle(decimal, codes, grid.separator, frozenset(marks))
 
     measured = [table.find("column" if pair is None else "pair", name) for name in asked]
     if len(set(measured)) < len(measured):
