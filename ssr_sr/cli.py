@@ -71,7 +71,6 @@ def _limit(arguments: Namespace, notes: _Notes) -> int:
 
 def _check(arguments: Namespace, notes: _Notes) -> int:
     from ssr_sr.assumptions import check
-
     from ssr_sr.cli_monitor import input_bytes, input_files, read_input
     from ssr_sr.cli_outputs import picture_bytes, picture_format, refuse_clashes
     from ssr_sr.saved import write_atomically
@@ -109,7 +108,8 @@ _COMMANDS = {
 
 # %% ../nbs/support/cli.ipynb #6056f13c
 def _worded(caught: list[warnings.WarningMessage]) -> list[str]:
-    texts = (for_shell(warning.message) for warning in caught)
+    for_developers = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning)
+    texts = (for_shell(w.message) for w in caught if not issubclass(w.category, for_developers))
     no_glyph = "the plot's font lacks some characters of the labels; an .svg plot keeps them"
     return list(dict.fromkeys(no_glyph if t.startswith("Glyph ") else printable(t) for t in texts))
 

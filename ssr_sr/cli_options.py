@@ -32,7 +32,7 @@ def given(arguments: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]
 
 
 class _Parser(argparse.ArgumentParser):
-    def __init__(self, **options: Any):
+    def __init__(self, **options: Any) -> None:
         layout = argparse.RawDescriptionHelpFormatter
         super().__init__(formatter_class=layout, allow_abbrev=False, **options)
 

@@ -22,7 +22,7 @@ from .results import Result
 class Results(Mapping[Hashable, Result]):
     """A `Result` for each series, by name. Printing it gives the `summary`."""
 
-    def __init__(self, results: Mapping[Hashable, Result]):
+    def __init__(self, results: Mapping[Hashable, Result]) -> None:
         self._results = dict(results)
 
     def __getitem__(self, name: Hashable) -> Result:

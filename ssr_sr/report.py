@@ -101,7 +101,7 @@ def _checks(each: Charted) -> list[str]:
         return [_tag("p", f"{intro} The checks could not be made: {for_shell(error)}.")]
     return [
         _tag("p", intro),
-        _tag("p", for_shell(str(checked)), "text"),
+        _tag("p", for_shell(str(checked)).replace("\n  ", " "), "text"),
         _image(checked.plot(), "Plots of the checks"),
     ]
 
@@ -110,6 +110,7 @@ def _settings(each: Charted) -> str:
     settings = chart_record(each.result.chart) | vars(each.result.options)
     settings |= {f"{side} limit": limit for side, limit in settings.pop("limits").items()}
     del settings["limit"]
+    settings["reference values"] = settings.pop("reference", None) or None
     return _table([], [(name, value) for name, value in settings.items() if value is not None])
 
 

@@ -15,6 +15,7 @@ import pytest
 from scipy import stats
 
 from ssr_sr import NPSR, Cusum, ShiryaevRoberts, datasets, load_stream
+from ssr_sr.assumptions import check
 from ssr_sr.cli import main
 
 DESIGN = "--zeta 0.25 --limit 6.59"
@@ -114,9 +115,8 @@ def test_limit(run):
 
 
 def test_check(run):
-    from ssr_sr.assumptions import check
-
-    assert str(check(VALUES[:40], 3.0)).split("\n")[0] in run("check a.csv --median 3 --rows :41")
+    findings = str(check(VALUES[:40], 3.0)).split("\n\n")[1]
+    assert findings in run("check a.csv --median 3 --rows :41")
 
 
 def test_reproduce_and_course_hand_over(run, monkeypatch):
