@@ -14,6 +14,7 @@ from .assumption_report import FEWEST, LEVEL, Finding
 from .ties import deviations
 
 _UNKNOWN_MEDIAN = "known_median=False, which needs neither a median nor symmetry"
+_FOR_SKEW = f"Use {_UNKNOWN_MEDIAN}, or transform the values (by logarithms, say) and check again."
 
 
 def _tested(p_value: float, text: str, fault: str, remedy: str) -> Finding:
@@ -41,7 +42,7 @@ def stability_finding(p_value: float, rises: bool, where: str) -> Finding:
         moves if p_value < LEVEL else "The level shows no step or trend.",
         "These values may not all be in control.",
         "Find out why the level moved, and keep only a steady stretch as in-control data. If it "
-        "wanders by nature, chart the differences between successive values.",
+        "wanders with no level to return to, chart the differences between successive values.",
     )
 
 
@@ -58,11 +59,12 @@ def independence_finding(p_value: float, correlation: float, moved: bool) -> Fin
         return _tested(p_value, text, fault, remedy)
     if correlation > 0.85:
         remedy = (
-            "Chart the differences between successive values, after checking them too. They show "
-            "a change in drift; a step in level becomes a single outlier, and is missed."
+            "Chart the residuals of a time-series model or, if the series has no level to return "
+            "to, the differences between successive values. Either will show a change in drift, "
+            "but may miss a step in level."
         )
     else:
-        step = max(math.ceil(math.log(0.03) / math.log(correlation)), 2)
+        step = max(math.ceil(math.log(0.02) / math.log(correlation)), 2)
         remedy = (
             f"Thin the series to one value in {step}, or chart the residuals of a time-series "
             "model, and check again."
@@ -85,13 +87,13 @@ def median_finding(p_value: float, values: np.ndarray, median: float) -> Finding
         digits = 12
     middle = left if math.isinf(left) else left / 2 + right / 2
     text = (
-        f"Of the values, {np.sum(offsets > 0):,} lie above {median:.12g} and "
+        f"The values split {np.sum(offsets > 0):,} above {median:.12g} to "
         f"{np.sum(offsets < 0):,} below. Their own median is {middle:.{digits}g} "
         f"(99% interval {low:.{digits}g} to {high:.{digits}g})."
     )
     if low <= median <= high:
         fault = "The stated median may be right, but the values that differ from it lean one way."
-        return _tested(p_value, text, fault, f"Use {_UNKNOWN_MEDIAN}.")
+        return _tested(p_value, text, fault, _FOR_SKEW)
     remedy = (
         f"If {median:.12g} is a target, the process is off it already. If it was a guess, use "
         f"{_UNKNOWN_MEDIAN}; a median estimated from a short series adds false alarms."
@@ -104,15 +106,14 @@ def symmetry_finding(
 ) -> Finding:
     """Describe the tests of symmetry about the stated median, and about the best centre."""
     tail = "upper" if lean > 0 else "lower"
-    remedy = f"Use {_UNKNOWN_MEDIAN}, or transform the values (by logarithms, say) and check again."
     skew = f"The {tail} tail is the longer, and no other centre mends that: the values are skewed."
     if median_doubted:
-        shifted = "The values could be symmetric about another centre: no sign of skew."
-        return _tested(p_anywhere, skew if p_anywhere < LEVEL else shifted, "", remedy)
+        shifted = "The values could be symmetric about another centre."
+        return _tested(p_anywhere, skew if p_anywhere < LEVEL else shifted, "", _FOR_SKEW)
     if p_stated >= LEVEL:
         return Finding("believable", "Neither tail is clearly the longer.", p_stated)
     unsure = f"The {tail} tail is the longer: either mild skew, or a median that is a little out."
-    return _tested(p_stated, skew if p_anywhere < LEVEL else unsure, "", remedy)
+    return _tested(p_stated, skew if p_anywhere < LEVEL else unsure, "", _FOR_SKEW)
 
 # %% ../nbs/support/assumption_findings.ipynb #89c0930a
 def rounding_finding(values: np.ndarray, median: float | None) -> Finding:
@@ -121,11 +122,15 @@ def rounding_finding(values: np.ndarray, median: float | None) -> Finding:
     if n < 2:
         return Finding("not judged", "Too few values to judge.")
     keys = values if median is None else deviations(values, median)
+    keys = keys if keys.min() < keys.max() else values  # a far-off median swallows the digits
     distinct, counts = np.unique(keys, return_counts=True)
-    zeros = "" if median is None else f", and {np.mean(keys == 0):.0%} equal the median"
     if len(distinct) == n:
         return Finding("fine", "No two values are equal.")
-    text = f"Of the values, {1 - len(distinct) / n:.0%} repeat an earlier one{zeros}."
+    text = f"Repeats of an earlier value: {n - len(distinct):,} ({1 - len(distinct) / n:.0%})."
+    if median is not None and (zeros := np.sum(deviations(values, median) == 0)):
+        text += f" Equal to the median: {zeros:,} ({zeros / n:.0%})."
+    if len(distinct) == 1:
+        return Finding("coarse", text)
     if len(steps := np.diff(distinct[np.isfinite(distinct)] / 2)):
         text += f" The smallest step is {2 * float(steps.min()):.3g}."
     if counts.max() <= n / 2:

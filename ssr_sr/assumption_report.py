@@ -13,6 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from .messages import counted, printable
+
 LEVEL = 0.01  # of each of the four tests
 FEWEST = 20  # values needed to judge anything
 
@@ -129,8 +131,8 @@ def _p_text(p_value: float | None) -> str:
 
 
 def _subject(found: Assessment) -> str:
-    text = f"Checked {found.n:,} value{'s' * (found.n != 1)}"
-    text += f" of {found.name}" if found.name else ""
+    text = f"Checked {counted(found.n, 'value')}"
+    text += f" of {printable(found.name)}" if found.name else ""
     text += f" ({gaps:,} missing skipped)" if (gaps := len(found.values) - found.n) else ""
     if found.stated_median is None:
         return f"{text} for a chart with an unknown median."
@@ -143,7 +145,9 @@ def _headline(found: Assessment) -> str:
         for verdict in ("doubtful", "not judged")
         if (names := found._with(verdict))
     ]
-    parts = parts or ["Nothing here speaks against the assumptions."]
+    parts = parts or ["The assumptions are believable."]
+    if close := [name for name, f in found.findings.items() if LEVEL <= (f.p_value or 0) < 0.05]:
+        parts.append(f"Passed only narrowly: {', '.join(close)}.")
     return " ".join(parts + ["The rounding is coarse."] * bool(found._with("coarse")))
 
 

@@ -16,6 +16,7 @@ from .alarms import label_at
 from .arguments import number
 from .assumption_report import LEVEL, Assessment, Finding
 from .engines import Options
+from .messages import printable
 from .observations import Observations, as_observations
 from .results import screen
 from .summaries import label_text
@@ -72,7 +73,7 @@ def _judge_shape(values: np.ndarray, median: float) -> tuple[Finding, Finding]:
         return centre, Finding("not judged", text, remedy=remedy)
     p_stated, p_anywhere = _both_tails(lean), 1.0
     if min(p_median, p_stated) < LEVEL:
-        p_anywhere, own_lean = _symmetry_anywhere(values)
+        p_anywhere, own_lean = _symmetry_anywhere(offsets)
         lean = own_lean if p_anywhere < LEVEL else lean
     return centre, words.symmetry_finding(p_stated, lean, p_anywhere, p_median < LEVEL)
 
@@ -108,19 +109,29 @@ def _serial_test(ranks: np.ndarray) -> float:
     mean, variance = _correlation_moments(ranks)
     return _both_tails((_correlation(ranks) - mean) / math.sqrt(variance))
 
-# %% ../nbs/18_assumptions.ipynb #3fd8d222
-def _judge_order(values: np.ndarray, series: Observations) -> tuple[Finding, Finding]:
+# %% ../nbs/18_assumptions.ipynb #d4fd6051
+def _without_move(ranks: np.ndarray, split: int) -> np.ndarray:
+    time = np.arange(len(ranks)) - (len(ranks) - 1) / 2
+    less_trend = ranks - time * np.sum(time * ranks) / np.sum(time**2)
+    less_step = np.concatenate([part - part.mean() for part in np.split(ranks, [split])])
+    return less_step if np.sum(less_step**2) < np.sum(less_trend**2) else less_trend.round(6)
+
+
+def _judge_order(
+    values: np.ndarray, median: float | None, series: Observations
+) -> tuple[Finding, Finding]:
     from scipy.special import kolmogorov
 
-    ranks = _midranks(values) - (len(values) + 1) / 2
+    keys = values if median is None else deviations(values, median)  # mends split ties
+    ranks = _midranks(keys if keys.min() < keys.max() else values) - (len(values) + 1) / 2
     totals = np.cumsum(ranks) / math.sqrt(np.sum(ranks**2))
     split = int(np.abs(totals).argmax()) + 1
-    levelled = np.concatenate([part - part.mean() for part in np.split(ranks, [split])])
+    levelled = _without_move(ranks, split)
     rho = min(max(_correlation(levelled), 0), 1)
     p_steady = float(kolmogorov(abs(totals[split - 1]) * math.sqrt((1 - rho) / (1 + rho))))
 
     position = int(np.flatnonzero(~np.isnan(series.values))[split])
-    label = label_text(label_at(series.labels, position))
+    label = printable(label_text(label_at(series.labels, position)))
     where = f"position {position}" if label == str(position) else label
     ranks = levelled if (moved := p_steady < LEVEL) else ranks
     return (
@@ -157,9 +168,9 @@ def check(phase1: Any, median: float | None = 0.0) -> Assessment:
     series = as_observations(phase1, "phase1")
     values = screen(series, Options())
     series.values.flags.writeable = False
-    if unjudged := words.unjudged(values):
-        order, shape = (unjudged, unjudged), (None, None) if median is None else (unjudged,) * 2
-    else:
-        order = _judge_order(values, series)
-        shape = (None, None) if median is None else _judge_shape(values, median)
+    unjudged = words.unjudged(values)
+    order = (unjudged, unjudged) if unjudged else _judge_order(values, median, series)
+    shape: tuple[Finding | None, Finding | None] = (None, None)
+    if median is not None:
+        shape = (unjudged, unjudged) if unjudged else _judge_shape(values, median)
     return Assessment(*series, median, *order, *shape, words.rounding_finding(values, median))
