@@ -166,8 +166,9 @@ def npsr_limits(study: Study) -> pd.DataFrame:
 # %% ../nbs/support/paper_tables.ipynb #9bd329ca
 def side_by_side(table: pd.DataFrame, rows: Any, columns: Any, decimals: int = 0) -> pd.DataFrame:
     """Lay a table out as a grid of "computed (printed)", with a star where the two differ."""
+    style = ".2f" if decimals == 2 else "g"
     text = [
-        f"{cell.computed:.{decimals}f} ({cell.printed:g}){' *' * cell.differs}"
+        f"{cell.computed:.{decimals}f} ({cell.printed:{style}}){' *' * cell.differs}"
         for cell in table.itertuples()
     ]
     return table.assign(text=text).pivot_table("text", rows, columns, "first", sort=False)
