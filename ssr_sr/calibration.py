@@ -78,7 +78,7 @@ def in_control_arl(scheme: Scheme, limits: Limits) -> Estimate:
     Returns
     -------
     Estimate
-        One side needs no simulation, and has se 0. For two, the se is about 0.1% or less.
+        One side needs no simulation, and has se 0. For two, the se is about 0.1%.
     """
     chains = _chains(scheme, limits)
     rough = 1 / sum(1 / chain.arl() for chain in chains.values())
@@ -89,12 +89,23 @@ def in_control_arl(scheme: Scheme, limits: Limits) -> Estimate:
         return Estimate(rough)
     pilot = min(affordable // 4 + 24, 512)
     arl = _paired_arl(scheme, limits, chains, pilot)
-    needed = min(pilot * (arl.se / arl.value / 0.0008) ** 2, affordable)
-    return _paired_arl(scheme, limits, chains, int(needed)) if needed > 1.5 * pilot else arl
+    needed = min(pilot * (arl.se / arl.value / 0.0005) ** 2, affordable)
+    arl = _paired_arl(scheme, limits, chains, int(needed)) if needed > 1.5 * pilot else arl
+    return Estimate(arl.value, math.hypot(arl.se, 0.001 * arl.value))  # the grid errs too
 
 # %% ../nbs/10_calibration.ipynb #c0e9b892
 class CalibrationWarning(UserWarning):
     """No limit is known to give the wanted ARL to within 0.5%."""
+
+
+def _fair_lower_limit(scheme: Scheme, upper_limit: float) -> float:
+    upper = _chain(scheme, upper_limit, "upper")
+
+    def odds_on_upper(limit: float) -> Estimate:
+        chance = min(max(upper.chance_first(_chain(scheme, limit, "lower")), 1e-9), 1 - 1e-9)
+        return Estimate(chance / (1 - chance))
+
+    return search(odds_on_upper, 1, scheme, upper.arl())[0]
 
 
 @functools.lru_cache(maxsize=1024)
@@ -103,13 +114,10 @@ def _solve(scheme: Scheme, arl0: float, side: str) -> tuple[Limits, Estimate]:
     def limits_at(h: float) -> Limits:
         if side != "both":
             return Limits(**{side: h})
-        if scheme.score.detect == "location":
-            return Limits(h, h)
-        return Limits(h, _solve(scheme, _chain(scheme, h, "upper").arl(), "lower")[0].lower)
+        return Limits(h, _fair_lower_limit(scheme, h) if scheme.score.detect == "scale" else h)
 
-    sides = 2 if side == "both" else 1
-    require_alarms(scheme, Limits(*(1e9 if side != s else math.inf for s in ("lower", "upper"))))
-    limit, arl = search(lambda h: in_control_arl(scheme, limits_at(h)), arl0, scheme, sides)
+    one_side = arl0 * (2 if side == "both" else 1)
+    limit, arl = search(lambda h: in_control_arl(scheme, limits_at(h)), arl0, scheme, one_side)
     return limits_at(limit), arl
 
 
@@ -132,12 +140,14 @@ def find_limits(scheme: Scheme, arl0: float = 500, side: str = "both") -> Limits
     highest = 3 if scheme.score.function == "raw" else 1.2
     number("to compute a limit, zeta", scheme.zeta, 0.02 if scheme.is_sr else 0, highest)
     arl0 = number("arl0", arl0, 20, 1e6)
-    limits, arl = _solve(scheme, arl0, one_of("side", side, ("both", "upper", "lower")))
+    side = one_of("side", side, ("both", "upper", "lower"))
+    require_alarms(scheme, Limits(**{s: 1e9 for s in ("upper", "lower") if side in (s, "both")}))
+    limits, arl = _solve(scheme, arl0, side)
     unsure = _is_lumpy(scheme) and arl.se == 0
     if unsure or abs(arl.value - arl0) + arl.se > 0.005 * arl0:
         warnings.warn(
-            f"the scores take few values, so the ARL moves in jumps and may miss arl0={arl0:g} by "
-            f"more than 0.5%; the nearest found is {'roughly ' * unsure}{arl}",
+            f"the true ARL may miss arl0={arl0:g} by more than 0.5%, because few scores can raise "
+            f"this alarm and the ARL moves in jumps; the nearest is {'roughly ' * unsure}{arl}",
             CalibrationWarning,
             stacklevel=2,
         )

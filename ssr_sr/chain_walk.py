@@ -82,20 +82,23 @@ class Chain(ABC):
 
     @functools.cached_property
     @_one_thread()
-    def _walk(self) -> tuple[float, list, np.ndarray]:
+    def _walk(self) -> tuple[float, list, np.ndarray, np.ndarray]:
         mass, done, total = self.mass, len(self.opening), sum(self.opening)
         stages: list[tuple] = []
+        curve: list[tuple] = [*enumerate(self.opening), (done, mass.sum())]
         while done < self.settled and mass.sum() > 0.005:
             matrix, steps = self.stage(done)
             leap, time, repeats = _stride(matrix, steps)
             stages.append((done, leap, time, repeats))
             for _ in range(repeats):
                 total += mass @ time
-                mass = mass @ leap
-            done += steps
+                mass, done = mass @ leap, done + steps // repeats
+                curve.append((done, mass.sum()))
         stages.append((done, None, None, 0))
         rest = time_to_alarm(self.closing_matrix(done))
-        return float(total + mass @ rest), stages, rest
+        tail = max(mass @ rest / max(mass.sum(), 1e-300), 1)  # then as if exponential
+        curve += [(done + tail * k / 4, mass.sum() * np.exp(-k / 4)) for k in range(1, 60)]
+        return float(total + mass @ rest), stages, rest, np.array(curve).T
 
     def closing_matrix(self, done: int) -> np.ndarray:
         """Return one matrix to stand for all steps after `done`."""
@@ -105,10 +108,17 @@ class Chain(ABC):
         """Return the average run length."""
         return self._walk[0]
 
+    def chance_first(self, other: "Chain") -> float:
+        """Return the chance of alarming before `other`, were the two independent."""
+        curves = self._walk[3], other._walk[3]
+        times = np.union1d(curves[0][0], curves[1][0])
+        mine, theirs = (np.interp(times, *curve) for curve in curves)
+        return float(-np.diff(mine) @ (theirs[1:] + theirs[:-1]) / 2)
+
     @functools.cached_property
     @_one_thread()
     def _remaining(self) -> tuple[np.ndarray, np.ndarray]:
-        _, stages, rest = self._walk
+        _, stages, rest, _ = self._walk
         tables = [rest]
         for _, leap, time, repeats in stages[-2::-1]:
             for _ in range(repeats):

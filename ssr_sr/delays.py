@@ -14,8 +14,9 @@ import numpy as np
 
 from .arguments import number, one_of, whole_number
 from .delay_kernels import Change, npsr_delays, rank_delays
-from .distributions import Sampler, sampler
+from .distributions import sampler
 from .engines import Engine, NpsrEngine
+from .lockstep_delays import delays_in_step, fits_in_step
 from .normal_theory import normal_delay
 from .parallel import map_blocks
 from .recursions import Scheme
@@ -23,12 +24,14 @@ from .reference import theta0
 
 # %% ../nbs/12_delays.ipynb #59054fef
 def _block(
-    engine: Engine, change: Change, draw: Sampler, seed: int, first: int, count: int
+    engine: Engine, change: Change, dist: Any, seed: int, first: int, count: int
 ) -> np.ndarray:
     rng = np.random.Generator(np.random.SFC64([seed, first]))
     if isinstance(engine, NpsrEngine):
-        return npsr_delays(engine, change, draw, rng, count)
-    return rank_delays(engine, change, draw, rng, count)
+        return npsr_delays(engine, change, sampler(dist), rng, count)
+    if fits_in_step(engine, change, dist):
+        return delays_in_step(engine, change, dist, rng, count)
+    return rank_delays(engine, change, sampler(dist), rng, count)
 
 
 def simulate_delays(
@@ -47,9 +50,9 @@ def simulate_delays(
         change = Change(tau, number("shift (a ratio)", shift, 0, above=True), 0.0, stationary)
     else:
         change = Change(tau, 1.0, number("shift", shift), stationary)
-    task = functools.partial(_block, engine, change, sampler(dist), whole_number("seed", seed))
+    task = functools.partial(_block, engine, change, dist, whole_number("seed", seed))
     trials = whole_number("trials", trials, 2)
-    block = min(max(trials // 8, 50), 250 if isinstance(engine, NpsrEngine) else 2500)
+    block = min(max(trials // 8, 50), 250 if isinstance(engine, NpsrEngine) else 5000)
     return np.concatenate(map_blocks(task, trials, block, executor))
 
 # %% ../nbs/12_delays.ipynb #3055d7e2

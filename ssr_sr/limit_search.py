@@ -24,9 +24,12 @@ def _first_guess(scheme: Scheme, arl: float) -> tuple[float, float]:
 
 
 def search(
-    arl_at: Callable[[float], Estimate], target: float, scheme: Scheme, sides: int = 1
+    arl_at: Callable[[float], Estimate], target: float, scheme: Scheme, rough_arl: float
 ) -> tuple[float, Estimate]:
-    """Return the limit whose ARL is nearest `target`, and that ARL."""
+    """Return the limit whose ARL is nearest `target`, and that ARL.
+
+    The search starts from a limit that would give one side an ARL of about `rough_arl`.
+    """
     found: dict[float, Estimate] = {}
 
     def miss(limit: float) -> float:
@@ -37,7 +40,7 @@ def search(
         return math.log(found[limit].value / target)
 
     lowest = -5.0 if scheme.is_sr else 0.001
-    limit, slope = _first_guess(scheme, sides * target)
+    limit, slope = _first_guess(scheme, rough_arl)
     low, high, last = -math.inf, math.inf, None
     while high - low > 1.5e-4:
         limit = round(min(max(limit, low + 1e-4, lowest), high - 1e-4), 4)
@@ -46,8 +49,8 @@ def search(
             return limit, found[limit]
         if gap > 0 and limit == lowest:
             raise ValueError(
-                f"no limit gives arl0={target:g}: at zeta={scheme.zeta:.4g} even the lowest gives "
-                f"{found[limit].value:,.0f}; lower zeta or raise arl0"
+                f"at zeta={scheme.zeta:.4g} even the lowest limit gives too few alarms; "
+                "lower zeta or raise arl0"
             )
         low, high = (limit, high) if gap < 0 else (low, limit)
         if last is not None and 0 < (secant := (gap - last[1]) / (limit - last[0])) < math.inf:

@@ -73,7 +73,8 @@ def _draw_data(axes: Axes, result: Any, x: np.ndarray) -> None:
 
 def _draw_statistics(axes: Axes, result: Any, x: np.ndarray) -> None:
     chart, there = result.chart, ~np.isnan(result.values)
-    limits = np.log(chart.limits) if chart.short_name == "NPSR" else np.array(chart.limits)
+    in_logs = chart.short_name == "NPSR"
+    limits = np.log(chart.limits) if in_logs else np.array(chart.limits)
     for path, limit, sign, side in zip(
         result.paths, limits, (1, -1), ("upper", "lower"), strict=True
     ):
@@ -83,7 +84,7 @@ def _draw_statistics(axes: Axes, result: Any, x: np.ndarray) -> None:
                 x[there], sign * path[there], color=colour, label=label, marker="." * (len(x) < 3)
             )
             axes.axhline(sign * limit, color=colour, linestyle="--", linewidth=1)
-            shown = f"{side} limit {'log ' * (chart.short_name == 'NPSR')}{getattr(chart.limits, side):.5g}"
+            shown = f"{side} limit {'log ' * in_logs}{getattr(chart.limits, side):.5g}"
             align: Any = {"va": "bottom" if sign > 0 else "top", "color": colour, "fontsize": 10}
             place, gap = ("axes fraction", "data"), (4, 3 * sign)
             axes.annotate(shown, (0, sign * limit), gap, place, "offset points", **align)
@@ -121,7 +122,16 @@ def plot_result(result: Any) -> style.Picture:
             if at := [x[getattr(alarm, field)] for alarm in result.alarms]:
                 place = axes.get_xaxis_transform()
                 width = 1.3 if len(at) < 10 else 0.5
-                axes.vlines(at, 0, 1, "black", dashes, name, transform=place, linewidth=width)
+                axes.vlines(
+                    at,
+                    0,
+                    1,
+                    colors="black",
+                    linestyles=dashes,
+                    label=name,
+                    transform=place,
+                    linewidth=width,
+                )
     first = f"alarm at {label_text(result.alarm.label)[:30]}" if result.alarm else "no alarm"
     first = f"{len(result.alarms)} alarms" if len(result.alarms) > 1 else first
     panels[0].set_title(style.literal(f"{chart.title}: {first}"))

@@ -10,7 +10,7 @@ import numpy as np
 
 from .compiled import kernel
 from .rank_tree import LARGEST
-from .vectors import WIDTH, add_one_after
+from .vectors import WIDTH, add_one_after, aligned_zeros, prefetch
 
 # %% ../nbs/support/rank_counts.ipynb #4412fd0b
 def _sorted_with_order(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -37,7 +37,9 @@ def _count(
         tied[order[place]] = code  # borrowed until the counts overwrite it
     top = code + 1
     for i in range(len(order)):
-        code = tied[i]
+        code, coming = tied[i], tied[min(i + 24, len(order) - 1)]
+        prefetch(totals[coming // WIDTH])  # the two lowest digits' rows outgrow the cache
+        prefetch(totals[top // WIDTH + 1 + coming // WIDTH**2])
         smaller, at_most, first_row, shift = 0, 0, 0, 0
         while top >> shift:
             digits, next_digits = code >> shift, (code + 1) >> shift
@@ -53,7 +55,7 @@ def _count(
 def count_in_batch(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each float in `keys`, count the earlier ones that are smaller, and that are equal."""
     ordered, order = _sorted_with_order(np.clip(keys, -LARGEST, LARGEST) + 0.0)  # no -0.0
-    totals = np.zeros((len(keys) // (WIDTH - 1) + 8, WIDTH), np.int32)
+    totals = aligned_zeros((len(keys) // (WIDTH - 1) + 8, WIDTH), np.int32)
     below, tied = np.empty((2, len(keys)), np.int32)
     _count(ordered, order, totals, below, tied)
     return below, tied

@@ -14,7 +14,7 @@ import numpy as np
 
 from .arguments import number, one_of
 from .compiled import inline, kernel
-from .exponential import exp
+from .exponential import exp, log
 from .observations import as_observations
 from .scores import Score
 
@@ -42,18 +42,38 @@ def advance(
     evidence = 2 * zeta * (score - zeta)
     if total < 1e100 and abs(evidence) < 100:
         total = sr_step(total, score, zeta)
-        return math.log(total), total
+        return log(total), total
     level = evidence + (math.log1p(total) if total < 1e100 else level)
     return level, (math.exp(level) if level < 700 else math.inf)
 
 
+@inline
+def _sr_stretch(total: float, scores: Any, sign: float, zeta: float, out: np.ndarray) -> float:
+    """Do what `advance` does, in passes that vectorise; return NaN if logarithms were needed."""
+    ordinary = total < 1e100
+    for i in range(len(out)):
+        out[i] = sr_step(0.0, sign * scores[i], zeta)
+        ordinary &= abs(2 * zeta * (sign * scores[i] - zeta)) < 100
+    for i in range(len(out)):
+        out[i] = total = (1 + total) * out[i]
+    for i in range(len(out)):
+        ordinary &= out[i] < 1e100
+        out[i] = log(out[i])
+    return total if ordinary else math.nan
+
+
 @kernel
-def _paths(is_sr: bool, scores: Any, zeta: float, upper: np.ndarray, lower: np.ndarray) -> None:
-    up_level = up_total = low_level = low_total = 0.0
-    for i in range(len(scores)):
-        up_level, up_total = advance(is_sr, up_level, up_total, scores[i], zeta)
-        low_level, low_total = advance(is_sr, low_level, low_total, -scores[i], zeta)
-        upper[i], lower[i] = up_level, low_level
+def _path(is_sr: bool, scores: Any, sign: float, zeta: float, path: np.ndarray) -> None:
+    level = total = 0.0
+    for start in range(0, len(scores), 256):
+        part, out = scores[start : start + 256], path[start : start + 256]
+        quick = _sr_stretch(total, part, sign, zeta, out) if is_sr else math.nan
+        if not math.isnan(quick):
+            total = quick
+            continue
+        for i in range(len(out)):
+            level, total = advance(is_sr, level, total, sign * part[i], zeta)
+            out[i] = level
 
 # %% ../nbs/05_recursions.ipynb #9150b756
 @dataclass(frozen=True)
@@ -86,7 +106,8 @@ class Scheme:
     def paths(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the upper and lower statistics for an array of finite scores."""
         upper, lower = np.empty(len(scores)), np.empty(len(scores))
-        _paths(self.is_sr, scores, self.zeta, upper, lower)
+        _path(self.is_sr, scores, 1.0, self.zeta, upper)
+        _path(self.is_sr, scores, -1.0, self.zeta, lower)
         return upper, lower
 
 

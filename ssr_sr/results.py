@@ -169,7 +169,7 @@ def screen(series: Observations, options: Options) -> np.ndarray:
     if len(missing):
         count = f"{len(missing)} missing value{'s' * (len(missing) > 1)}"
         warnings.warn(f"skipped {count}, the first at position {missing[0]}", DataWarning, 3)
-    if hasattr(series.labels, "dayofweek") and not series.labels.dropna().is_monotonic_increasing:
+    if hasattr(series.labels, "day_of_week") and not series.labels.dropna().is_monotonic_increasing:
         message = "the dates are not in time order, and are charted as given; try x.sort_index()"
         warnings.warn(message, DataWarning, 3)
     return np.delete(series.values, missing) if len(missing) else series.values

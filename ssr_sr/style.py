@@ -12,7 +12,9 @@ import io
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -32,18 +34,23 @@ class Picture(Figure):
 
     def to_png(self, dpi: int = 100) -> bytes:
         """Return the figure as a PNG of at most 128 colours."""
-        full, small = io.BytesIO(), io.BytesIO()
-        self.savefig(full, format="raw", dpi=dpi, bbox_inches=self.bbox_inches)
-        width = int(self.get_figwidth() * dpi)
-        image = Image.frombytes("RGBA", (width, full.tell() // (4 * width)), full.getvalue())
+        usual, small = (self.canvas, self.dpi), io.BytesIO()
+        try:  # savefig would lay the figure out twice
+            canvas, self.dpi = FigureCanvasAgg(self), dpi
+            canvas.draw()
+            image = Image.fromarray(np.asarray(canvas.buffer_rgba()))
+        finally:
+            self.canvas, self.dpi = usual
         image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(small, "png")
         return small.getvalue()
 
     def _ipython_display_(self) -> None:
         from IPython.display import display
 
-        panels = (f"{a.get_title()} {a.get_ylabel()}, {a.get_xlabel()}".strip() for a in self.axes)
-        caption = f"<Figure: {'; '.join(panels)}>"
+        words = (
+            text for a in self.axes for text in (a.get_title(), a.get_ylabel(), a.get_xlabel())
+        )
+        caption = "Figure: " + "; ".join(filter(None, words)).replace("\n", " ")
         png = base64.b64encode(self.to_png()).decode()
         display({"image/png": png, "text/plain": caption}, raw=True)
         plt.close(self)
@@ -80,8 +87,9 @@ def figure(
     axes : Axes or array of Axes
     """
     size = (default_size[0], default_size[1] * height)
-    picture = plt.figure(figsize=size, layout="constrained", FigureClass=Picture)
+    picture = plt.figure(figsize=size, FigureClass=Picture)
     assert isinstance(picture, Picture)
+    picture.set_layout_engine("constrained", w_pad=0.08, h_pad=0.08)
     axes = picture.subplots(rows, columns, **options)
     for panel in picture.axes:
         dress(panel)

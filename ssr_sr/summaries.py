@@ -63,11 +63,11 @@ def episodes(result: Any) -> list[list[Alarm]]:
 def _rate_line(result: Any) -> str:
     chart = result.chart
     try:
-        arl = chart.arl()
+        arl = chart.arl0 if chart.short_name == "NPSR" and chart.arl0 else chart.arl().value
     except TooRareError:
         return "With no shift, false alarms are too rare for their rate to be computed."
-    places = min(0, 2 - math.floor(math.log10(arl.value)))
-    line = f"With no shift, a false alarm comes once in about {round(arl.value, places):,.0f}"
+    places = min(0, 2 - math.floor(math.log10(arl)))
+    line = f"With no shift, a false alarm comes once in about {round(arl, places):,.0f}"
     line += " observations" + (" of normal data." if result.options.sigma else ".")
     end = result.alarm.index + 1 if result.alarm else len(result.values)
     seen = np.count_nonzero(~np.isnan(result.values[:end]))
