@@ -127,12 +127,11 @@ def _find_header(rows: list[Row], names: Sequence[str]) -> int | None:
     candidates = []
     for place, row in enumerate(rows[:start]):
         kinds = dict(enumerate(map(cell_kind, row)))
-        names_times = any(kind == "time" and kinds.get(at) == "text" for at, kind in body)
         lone_title = len(row) == 1 and body[-1][0] > 0
         like_data = place > 0 and any(cell and (at, cell) in seen for at, cell in enumerate(row))
         if "text" in kinds.values() and not lone_title:
             wordy = not any(kinds.get(at) in _DATA for at, _ in body)
-            if wordy or (names_times and not re.search(r"\d", row[body[0][0]])):
+            if wordy or any(kinds.get(at) == "text" for at, _ in body):  # as in "date,2023,2024"
                 candidates.append((wordy, not like_data, not _is_units(row), _filled(row), place))
     return max(candidates)[-1] if candidates else None
 
@@ -225,6 +224,9 @@ def find_table(grid: Grid, header: int | None, names: Sequence[str], notes: list
             notes.append(
                 Message(found, "; if that is wrong, use ", Option("header", grid.numbers[0]))
             )
+        elif place is not None and _holds_data(grid.rows[place]):
+            taken = f"took row {grid.numbers[place]} ({listed(grid.rows[place], 3)}) for the header"
+            notes.append(Message(taken, "; if it is data, use ", Option("header", 0)))
     else:
         place = grid.numbers.index(header) if header else None
         start = 0 if place is None else place + 1

@@ -165,11 +165,16 @@ def test_bad_files_are_refused(text, words):
         ("x\n5\n6\n7\n6\n5\n29\n", "row 7.*sum"),
         (CLEAN + "Total,1\n", "skipped row 5"),
         (CLEAN.encode("cp1252"), "cp1252"),
+        ("2024-01-02,lost\n2024-01-03,5\n2024-01-04,6\n", "took row 1.*header=0"),
     ],
 )
 def test_assumptions_are_reported(text, words):
     with pytest.warns(DataWarning, match=words):
         assert len(read(text).notes) == 1
+
+
+def test_columns_named_by_numbers():
+    assert read("x,1,2\n5,6,7\n8,9,10\n", "2").series.tolist() == [7, 10]
 
 
 def test_sources(tmp_path):
