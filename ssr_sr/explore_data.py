@@ -34,12 +34,12 @@ def slag_pairs(
 def phase_one(
     n: int = stops("values", 200, [20, 50, 100, 200, 500]),
     phi: float = slider("autocorrelation", 0, 0, 0.6, 0.1),
-    skew: float = slider("skew", 0.5, 0, 1, 0.1),
+    skew: float = slider("skew", 0.6, 0, 1, 0.1),
     offset: float = slider("error in the median", 0, 0, 1, 0.1),
     seed: int = slider("sample", 1, 1, 30),
 ) -> Picture:
     """Spoil a simulated Phase I sample, and see whether `check` notices."""
-    report = check(spoilt(phi, skew, 0)(np.random.default_rng(seed), n) + offset)
+    report = check(spoilt(phi, skew, 0)(np.random.default_rng(100 + seed), n) + offset)
     print(report)
     return report.plot()
 

@@ -32,7 +32,7 @@ def _draw_shares(axes: Axes, results: dict[str, Result], tau: int) -> None:
     axes.axhline(1, color=style.GREY, linewidth=1)
     axes.axvline(tau + 0.5, color="black", linestyle=":")
     axes.set(xlabel="observation", ylabel="statistic / limit", ylim=(-0.15, 1.75))
-    axes.legend(loc="upper left")
+    axes.figure.legend(loc="outside lower center", ncols=3, frameon=False)
 
 
 def _race(x: np.ndarray, tau: int, charts: dict[str, Any]) -> Picture:
@@ -81,9 +81,9 @@ def spot_the_change(
     game: int = slider("game", 1, 1, 30),
 ) -> Picture:
     """Uncover a simulated stream and try to spot its shift, up or down, before the chart does."""
-    rng = np.random.default_rng([game, 0])
+    rng = np.random.default_rng([game, 1])
     tau, sign = int(rng.integers(30, 130)), rng.choice([-1, 1])
-    x, time = simulated(200, game, "t4", sign * shift, tau), np.arange(1, 201)
+    x, time = simulated(200, 100 + game, "t4", sign * shift, tau), np.arange(1, 201)
     figure, axes = style.figure()
     axes.plot(time[:seen], x[:seen], "o", color="#333333", markersize=4)
     axes.axhline(0, color=style.GREY, linewidth=1)

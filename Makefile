@@ -1,0 +1,48 @@
+# Every target first sets up .venv with what it needs.
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+QUIET := TQDM_DISABLE=1
+
+.PHONY: demo course test lint browser-test export refresh site benchmark clean
+
+demo: .venv/.has-core
+	$(BIN)/ssr-sr demo
+
+course: .venv/.has-course
+	$(BIN)/python -m jupyterlab nbs/00_why_ranks.ipynb --notebook-dir .
+
+test: lint
+	$(QUIET) $(BIN)/nbdev-test --n-workers 2
+	$(QUIET) $(BIN)/pytest -q -n 2
+
+lint: .venv/.has-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+browser-test: .venv/.has-dev
+	$(QUIET) $(BIN)/pytest -q -m browser
+
+export: .venv/.has-dev
+	$(BIN)/nbdev-export
+
+refresh: export
+	$(QUIET) $(BIN)/nbdev-test --n-workers 2 --save
+	$(BIN)/nbdev-clean
+
+site: .venv/.has-dev
+	$(BIN)/smalldocs render --strict
+
+benchmark: .venv/.has-peers
+	$(QUIET) $(BIN)/python benchmarks/speed.py
+
+clean:
+	rm -rf .venv _site ssr_sr/__pycache__
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".$(if $(filter core,$*),,[$*])"
+	touch $@
