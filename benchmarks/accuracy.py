@@ -1,15 +1,17 @@
-"""Check computed limits against plain simulation, over the whole range of designs.
+"""The long checks behind docs/accuracy.md. Each takes minutes.
 
-    python benchmarks/accuracy.py [STEPS]
-
-STEPS (default 1e9) is the number of observations to simulate for each design.
+python benchmarks/accuracy.py limits    # computed limits against plain simulation
+python benchmarks/accuracy.py data      # the ARL of run() on simulated data
 """
 
 import itertools
 import sys
 import warnings
 
+import numpy as np
+
 from ssr_sr import Cusum, ShiryaevRoberts
+from ssr_sr.estimates import mean_of
 from ssr_sr.run_lengths import simulate_arl
 
 SCORES = [
@@ -21,7 +23,7 @@ SCORES = [
 ]
 
 
-def main(steps: float) -> None:
+def limits(steps: float = 1e9) -> None:
     gaps, warned, refused = {}, 0, 0
     designs = itertools.product(
         SCORES, (ShiryaevRoberts, Cusum), (0.02, 0.25, 0.6, 1.2), (20, 100, 2000), ("upper", "both")
@@ -49,5 +51,28 @@ def main(steps: float) -> None:
     print("largest {:+.2%} (standard error {:.2%}):".format(*gaps[worst]), worst)
 
 
+def data(size: int = 5_000_000) -> None:
+    rng = np.random.default_rng(0)
+    draws = {
+        "normal": lambda: rng.normal(size=size),
+        "Cauchy": lambda: rng.standard_cauchy(size),
+        "rounded": lambda: np.round(2 * rng.normal(size=size)) / 2,
+        "exponential": lambda: rng.exponential(size=size),
+        "lognormal": lambda: rng.lognormal(size=size),
+    }
+    print("| Chart | Median |", " | ".join(draws), "|\n|---|---|" + "---|" * len(draws))
+    choices = itertools.product(("location", "scale"), (True, False), ("wilcoxon", "vdw"))
+    for (detect, known, score), kind in itertools.product(choices, (ShiryaevRoberts, Cusum)):
+        chart, cells = kind(zeta=0.25, score=score, detect=detect, known_median=known), []
+        for draw in list(draws.values())[: 3 if known else None]:
+            ends = [alarm.index for alarm in chart.run(draw(), restart=True).alarms]
+            cells.append(f"{mean_of(np.diff(ends, prepend=-1)).value:.0f}")
+        name, cells = chart.title.replace(" chart", ""), (cells + ["", ""])[: len(draws)]
+        print(f"| {name} | {'known' if known else 'unknown'} |", " | ".join(cells), "|", flush=True)
+
+
 if __name__ == "__main__":
-    main(float(sys.argv[1]) if len(sys.argv) > 1 else 1e9)
+    checks = {"limits": limits, "data": data}
+    if len(sys.argv) != 2 or sys.argv[1] not in checks:
+        sys.exit(__doc__)
+    checks[sys.argv[1]]()

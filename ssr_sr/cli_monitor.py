@@ -150,7 +150,8 @@ class _Job:
         series = reading.series if reading.time else reading.series.to_numpy()
         result = self.chart(group).run(series, **given(self.arguments, RUN_OPTIONS))
         result = dataclasses.replace(result, name=reading.series.name)
-        return Charted(group, result, reading.rows.tolist(), None, self.phase1(group))
+        demo = self.arguments.command == "demo"
+        return Charted(group, result, reading.rows.tolist(), None, self.phase1(group), demo)
 
     def go_on(self, group: str | None, reading: Reading, path: str) -> Charted:
         baselines = {"phase1": self.phase1(group), "reference": self.reference(group)}

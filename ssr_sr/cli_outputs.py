@@ -41,6 +41,8 @@ class Charted(NamedTuple):
     first_new : int or None
         With a saved state, the position of the first value that this run added.
     phase1 : pandas.Series or None
+    by_position : bool
+        Whether the summary and plot name positions, for data that is not the user's file.
     """
 
     group: str | None
@@ -48,9 +50,12 @@ class Charted(NamedTuple):
     rows: Sequence[int | None]
     first_new: int | None = None
     phase1: Any = None
+    by_position: bool = False
 
-    def row_names(self) -> list[Any]:
+    def row_names(self) -> Any:
         """Return the rows as a summary should name them."""
+        if self.by_position:
+            return None
         return ["in an earlier file" if row is None else row for row in self.rows]
 
     def in_alarm(self) -> bool:
@@ -161,7 +166,7 @@ def csv_bytes(charted: Sequence[Charted]) -> bytes:
 def draw(each: Charted) -> Any:
     """Plot a series against its times, or else against the file's rows."""
     result = each.result
-    if result.labels is None and None not in each.rows:
+    if result.labels is None and None not in each.rows and not each.by_position:
         alarms = [dataclasses.replace(a, label=f"row {each.rows[a.index]}") for a in result.alarms]
         result = dataclasses.replace(result, labels=pd.Index(each.rows, name="row"), alarms=alarms)
     name = result.name if each.group is None else f"{result.name} ({each.group})"

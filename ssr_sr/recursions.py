@@ -46,7 +46,7 @@ def advance(
     level = evidence + (math.log1p(total) if total < 1e100 else level)
     return level, (math.exp(level) if level < 700 else math.inf)
 
-
+# %% ../nbs/05_recursions.ipynb #3c675a1f
 @inline
 def _sr_stretch(total: float, scores: Any, sign: float, zeta: float, out: np.ndarray) -> float:
     """Do what `advance` does, in passes that vectorise; return NaN if logarithms were needed."""

@@ -60,7 +60,7 @@ def test_a_chapter_has_an_explorer_and_folded_solutions(path):
     code = [(cell, "".join(cell["source"])) for cell in cells(path) if cell["cell_type"] == "code"]
     (explorer,) = [cell for cell, source in code if re.search(r"^explorers\.\w+\(", source, re.M)]
     assert any("image/png" in output.get("data", {}) for output in explorer["outputs"])
-    solutions = [(cell, source) for cell, source in code if "code-fold: true" in source]
+    solutions = [(cell, source) for cell, source in code if 'summary: "Solution"' in source]
     assert 2 <= len(solutions) <= 4
     for cell, source in solutions:
         assert cell["metadata"]["jupyter"]["source_hidden"] and "assert" in source
