@@ -13,7 +13,7 @@ course: .venv/.has-course
 	$(BIN)/python -m jupyterlab nbs/00_why_ranks.ipynb --notebook-dir .
 
 test: lint
-	$(QUIET) $(BIN)/nbdev-test --n-workers 2
+	$(QUIET) $(BIN)/nbdev-test --n-workers 2 >/dev/null  # failures go to stderr
 	$(QUIET) $(BIN)/pytest -q -n 2
 
 lint: .venv/.has-dev
@@ -28,7 +28,7 @@ export: .venv/.has-dev
 	$(BIN)/nbdev-export
 
 refresh: export
-	$(QUIET) $(BIN)/nbdev-test --n-workers 2 --save
+	$(QUIET) $(BIN)/nbdev-test --n-workers 2 --save >/dev/null  # failures go to stderr
 	$(BIN)/nbdev-clean
 
 site: .venv/.has-dev

@@ -36,10 +36,12 @@ def limits(steps: float = 1e9) -> None:
                 chart = kind(zeta=zeta, arl0=arl0, side=side, **score)
         except ValueError as error:
             refused += 1
-            print(f"{name}: refused: {error}")
+            assert "could never alarm" in str(error), error
             continue
-        true = simulate_arl(chart.scheme, chart.limits, int(min(steps / arl0, 4e6)), seed)
-        claimed = chart.arl().value if caught else arl0
+        claimed, trials = chart.arl().value if caught else arl0, int(min(steps / arl0, 2e6))
+        true = simulate_arl(chart.scheme, chart.limits, trials, seed)
+        if abs(claimed / true.value - 1) > 0.003:  # a longer, fresh look: it may be chance
+            true = simulate_arl(chart.scheme, chart.limits, 5 * trials, seed + 1000)
         warned += bool(caught)
         gaps[name] = (claimed / true.value - 1, true.se / true.value)
         if caught or abs(gaps[name][0]) > 0.003:

@@ -74,6 +74,7 @@ def simulation() -> None:
     times = race(
         lambda: simulate_arl(UPPER.scheme, UPPER.limits, 100_000),
         lambda: baselines.in_control_arl(0.25, 5.92, 100_000),
+        rounds=15,
     )
     faster("In-control simulation, 100,000 runs", "NumPy", *times, 15)
     kept = 1 - UPPER.alarm_probability(100).value  # both start the same number of runs
@@ -176,15 +177,12 @@ def stream() -> None:
 
 def npsr() -> None:
     x, tuning = NOISE[:1000], {"alpha": 0.735, "beta": 1.324, "p": 0.691}
-    chart = NPSR(**tuning, limit=375, side="upper")
+    chart = NPSR(**tuning, limit=750)
     assert np.allclose(np.log(chart.run(x).upper), baselines.npsr_path(x, **tuning))
-    (ours,), (theirs,) = (
-        race(lambda: chart.run(x)),
-        race(lambda: baselines.npsr_path(x, **tuning), rounds=2),
+    times = race(
+        lambda: chart.run(x), lambda: [baselines.npsr_path(y, **tuning) for y in (x, -x)], rounds=3
     )
-    faster(
-        "NPSR path, 1,000 values, both sides", "the formula in NumPy, one side", ours, theirs, 100
-    )
+    faster("NPSR path, 1,000 values, both sides", "the formula in NumPy", *times, 100)
 
 
 def startup() -> None:

@@ -144,7 +144,7 @@ def find_limits(scheme: Scheme, arl0: float = 500, side: str = "both") -> Limits
     require_alarms(scheme, Limits(**{s: 1e9 for s in ("upper", "lower") if side in (s, "both")}))
     limits, arl = _solve(scheme, arl0, side)
     unsure = _is_lumpy(scheme) and arl.se == 0
-    if unsure or abs(arl.value - arl0) + arl.se > 0.005 * arl0:
+    if unsure or abs(arl.value - arl0) + arl.se > 0.004 * arl0:  # room for the grid's own error
         warnings.warn(
             f"the true ARL may miss arl0={arl0:g} by more than 0.5%, because few scores can raise "
             f"this alarm and the ARL moves in jumps; the nearest is {'roughly ' * unsure}{arl}",

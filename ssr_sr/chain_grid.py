@@ -27,7 +27,7 @@ def grid(scheme: Scheme, limit: float, side: str, fineness: float) -> np.ndarray
         bottom = min(max(-score_ceiling(scheme.score, other) - zeta, -4 / zeta), top - 1)
     widest = min(0.08 / max(zeta, 1e-9) ** (2 / 3), (top - bottom) / 40)
     headroom = max(score_ceiling(scheme.score, side) - zeta, 0.1)
-    finest, fineness = min(1 / 8, headroom / 8, widest), fineness * max(1, 2 * zeta)
+    finest, fineness = min(1 / 8, headroom / 8, widest), fineness * max(1, min(3 * zeta, 2.4))
     points = [top]
     while (here := points[-1]) > bottom:
         distance = top - here if scheme.is_sr else min(top - here, here)

@@ -5,9 +5,8 @@
 # %% auto #0
 __all__ = ['ShiryaevRoberts', 'Cusum', 'NPSR', 'load_stream']
 
-# %% ../nbs/14_charts.ipynb #ba398d13
+# %% ../nbs/14_charts.ipynb #d98d3933
 import functools
-import math
 from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any

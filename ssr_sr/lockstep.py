@@ -17,10 +17,10 @@ from .random_bits import scramble, signed_uniform
 from .recursions import Limits, Scheme, cusum_step, sr_step
 from .score_kernels import RAW, SIGNED, unscaled_score, untied_moments
 from .score_tables import odd_function
-from .vectors import aligned_zeros
+from .vectors import WIDTH, aligned_zeros, last_reaching
 
 # %% ../nbs/support/lockstep.ipynb #2ccface0
-LANES = 32  # loops run to a multiple of this, so they have no scalar remainder
+LANES = WIDTH  # loops run to a multiple of this, so they have no scalar remainder
 _WORK = 4_000_000  # steps between chances to interrupt
 
 
@@ -44,25 +44,24 @@ def _draw(family: int, table: Any, i: int, keys: np.ndarray, out: np.ndarray, co
 
 
 @inline
-def step_side(
-    is_sr: bool,
-    zeta: float,
-    sign: float,
-    bar: float,
-    scores: Any,
-    totals: Any,
-    hits: Any,
-    count: int,
-) -> None:
-    """Advance one side of `count` runs, and flag in `hits` those that reach `bar`."""
+def step_side(is_sr: bool, zeta: float, sign: float, scores: Any, totals: Any, count: int) -> None:
+    """Advance one side of `count` runs."""
     if is_sr:
         for k in range(count):
             totals[k] = sr_step(totals[k], sign * scores[k], zeta)
     else:
         for k in range(count):
             totals[k] = cusum_step(totals[k], sign * scores[k], zeta)
-    for k in range(count):
-        hits[k] |= totals[k] >= bar
+
+
+@inline
+def _last_alarm(totals: Any, bars: Any, group: int) -> int:
+    """Return the last run in a group of 32 that has reached a bar, or -1 if none has."""
+    found, start = -1, group * LANES
+    for side in range(2):
+        if bars[side] < np.inf:
+            found = max(found, last_reaching(totals[side, start : start + LANES], bars[side]))
+    return start + found if found >= 0 else -1
 
 # %% ../nbs/support/lockstep.ipynb #6679aed9
 @kernel
@@ -70,7 +69,7 @@ def _advance(
     settings: Any, table: Any, lanes: Any, results: Any, alive: int, step: int, last_step: int
 ) -> tuple[int, int]:
     is_sr, zeta, family, primed, key, first, bars = settings
-    runs, keys, scores, totals, hits, hit_words = lanes
+    runs, keys, scores, totals = lanes
     lengths, finals = results
     if step == 0:
         for k in range(len(runs)):
@@ -83,22 +82,19 @@ def _advance(
         _draw(family, table, primed + step, keys, scores, count)
         for side in range(2):
             if bars[side] < np.inf:
-                step_side(
-                    is_sr, zeta, 1.0 - 2 * side, bars[side], scores, totals[side], hits, count
-                )
-        for group in range(count // LANES - 1, -1, -1):  # 32 flags at a glance
-            words = hit_words[group]
-            if words[0] | words[1] | words[2] | words[3] == 0:
-                continue
-            for k in range(LANES * (group + 1) - 1, LANES * group - 1, -1):
-                if hits[k] and k < alive:
+                step_side(is_sr, zeta, 1.0 - 2 * side, scores, totals[side], count)
+        for group in range(count // LANES - 1, -1, -1):
+            k = _last_alarm(totals, bars, group)
+            while k >= 0:
+                if k < alive:
                     alive -= 1
                     lengths[runs[k]] = step
                     for side in range(2):
                         finals[side, runs[k]] = totals[side, k]
                         totals[side, k] = totals[side, alive]
                     runs[k], keys[k] = runs[alive], keys[alive]
-            words[0] = words[1] = words[2] = words[3] = 0
+                totals[0, max(k, alive)] = totals[1, max(k, alive)] = 0  # a spare lane
+                k = _last_alarm(totals, bars, group)
     return alive, step
 
 
@@ -116,9 +112,8 @@ def run_block(
     size = (count // LANES + 1) * LANES
     bars = alarm_bars(scheme, limits)
     settings = (scheme.is_sr, scheme.zeta, scheme.score.family, scheme.primed, key, first, bars)
-    hits, numbers = np.zeros(size, np.uint8), aligned_zeros((4, size), np.float64)
-    buffers = (numbers[0].view(np.int64), numbers[1], numbers[2:])
-    lanes = (np.arange(size), *buffers, hits, hits.view(np.int64).reshape(-1, 4))
+    numbers = aligned_zeros((4, size), np.float64)
+    lanes = (np.arange(size), numbers[0].view(np.int64), numbers[1], numbers[2:])
     results = np.zeros(count, np.int64), np.zeros((2, count))
     alive, step = count, 0
     while alive and step < horizon:

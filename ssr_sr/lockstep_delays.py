@@ -64,10 +64,10 @@ def _run_tile(
     settings: Any, table: Any, quantiles: Any, keys: Any, lanes: Any, lengths: Any
 ) -> None:
     is_sr, zeta, family, primed, bars, (tau, stretch, offset, _) = settings
-    runs, past, below, scores, totals, hits = lanes
+    runs, past, below, scores, totals = lanes
     alive = len(keys)
     for k in range(alive):
-        runs[k], lengths[k], totals[0, k], totals[1, k], hits[k] = k, 0, 0.0, 0.0, 0
+        runs[k], lengths[k], totals[0, k], totals[1, k] = k, 0, 0.0, 0.0
     for i in range(1, len(past) + 1):
         count = (alive + LANES - 1) // LANES * LANES
         times, plus = (stretch, offset) if i > primed + tau else (1.0, 0.0)
@@ -78,13 +78,11 @@ def _run_tile(
         _score_row(family, table, i, past, below, scores, count)
         for side in range(2):
             if bars[side] < np.inf and i > primed:
-                step_side(
-                    is_sr, zeta, 1.0 - 2 * side, bars[side], scores, totals[side], hits, count
-                )
+                step_side(is_sr, zeta, 1.0 - 2 * side, scores, totals[side], count)
         for k in range(alive - 1, -1, -1):
-            if hits[k]:
+            if totals[0, k] >= bars[0] or totals[1, k] >= bars[1]:
                 alive -= 1
-                lengths[runs[k]], hits[k] = i - primed, 0
+                lengths[runs[k]] = i - primed
                 runs[k], keys[k] = runs[alive], keys[alive]
                 totals[0, k], totals[1, k] = totals[0, alive], totals[1, alive]
                 for j in range(i):
@@ -115,8 +113,8 @@ def delays_in_step(
     settings = (scheme.is_sr, scheme.zeta, scheme.score.family, scheme.primed, bars, tuple(change))
     past = np.empty((_STEPS, _RUNS + 16), np.float32)  # padded, so columns spread over the cache
     runs, lengths = np.empty((2, _RUNS), np.int64)
-    numbers = (np.empty(_RUNS, np.int32), np.empty(_RUNS), np.empty((2, _RUNS)))
-    lanes, started = (runs, past, *numbers, np.empty(_RUNS, np.uint8)), 0
+    numbers = (np.empty(_RUNS, np.int32), np.empty(_RUNS), np.zeros((2, _RUNS)))
+    lanes, started = (runs, past, *numbers), 0
     delays: list[int] = []
     while len(delays) < count:
         require_progress(0, 1, started - len(delays), len(delays))

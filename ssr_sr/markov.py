@@ -70,7 +70,7 @@ class RankChain(Chain):
     def stage(self, done: int) -> tuple[np.ndarray, int]:
         """Return the transition matrix after `done` steps, and for how many steps it holds."""
         octave = 1 << (done.bit_length() - 1)
-        steps = 1 if done < 32 else octave // 4 if done < 4096 else octave
+        steps = 1 if done < 32 else octave // 4 if done < 2**17 else octave
         law = pooled_law(self._scheme.score, self._negate, self._scheme.primed + done + 1, steps)
         matrix, ones = np.zeros((len(self._points),) * 2), np.ones(len(self._points))
         share_out(self._origins, ones, law.values, law.totals, self._points, self._weights, matrix)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .compiled import inline, kernel
-from .vectors import WIDTH, add_one_after, count_less, open_gap
+from .vectors import WIDTH, add_one_after, count_less, open_gap, prefetch
 
 # %% ../nbs/support/rank_tree.ipynb #705f2f5e
 _NODE = np.dtype([("keys", "f8", WIDTH), ("before", "i4", WIDTH), ("child", "i4", WIDTH)])
@@ -90,12 +90,16 @@ def insert(tree: Any, key: float) -> tuple[int, int]:
     below = 0
     while node.child[0] != 0:
         slot = count_less(node.keys, key)
-        if tree[node.child[slot]].keys[_SLOTS - 1] < np.inf:
+        child = tree[node.child[slot]]
+        prefetch(child.keys)  # in a large tree, wait for memory once and not three times
+        prefetch(child.before)
+        prefetch(child.child)
+        if child.keys[_SLOTS - 1] < np.inf:
             _split(tree, node, slot, key)
             continue
         below += node.before[slot]
         add_one_after(node.before, slot)
-        node = tree[node.child[slot]]
+        node = child
     slot = count_less(node.keys, key)
     below += node.before[slot]
     tied = 0

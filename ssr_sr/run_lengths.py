@@ -118,7 +118,7 @@ def in_control_runs(
     trials, key = whole_number("trials", trials, 2), int(stream_keys(whole_number("seed", seed))[0])
     last_step = 2**62 if horizon is None else whole_number("horizon", horizon)
     task = functools.partial(run_block, scheme, limits, key, last_step)
-    blocks = map_blocks(task, trials, min(4096, max(32, trials // 8)), executor)
+    blocks = map_blocks(task, trials, min(6250, max(32, trials // 8)), executor)
     lengths, totals = (np.concatenate(parts, axis=-1) for parts in zip(*blocks, strict=True))
     with np.errstate(divide="ignore"):
         return Runs(lengths, *(np.log(totals) if scheme.is_sr else totals))
