@@ -8,6 +8,7 @@ project:
     - nbs/*.ipynb
     - nbs/support/*.ipynb
   resources:
+    - docs/slag.png
     - LICENSE
     - CITATION.cff
 
@@ -23,36 +24,60 @@ website:
         href: index.qmd
       - section: From data to an alarm
         contents:
-          - nbs/00_why_ranks.ipynb
-          - nbs/01_ranks.ipynb
-          - nbs/02_ties.ipynb
-          - nbs/03_scores.ipynb
-          - nbs/04_reference_value.ipynb
-          - nbs/05_recursions.ipynb
-          - nbs/06_npsr.ipynb
+          - text: "0. Why ranks?"
+            href: nbs/00_why_ranks.ipynb
+          - text: "1. Signs and sequential ranks"
+            href: nbs/01_ranks.ipynb
+          - text: "2. Ties"
+            href: nbs/02_ties.ipynb
+          - text: "3. Scores"
+            href: nbs/03_scores.ipynb
+          - text: "4. The reference value"
+            href: nbs/04_reference_value.ipynb
+          - text: "5. Two recursions"
+            href: nbs/05_recursions.ipynb
+          - text: "6. The NPSR chart"
+            href: nbs/06_npsr.ipynb
       - section: False alarms and delays
         contents:
-          - nbs/07_run_lengths.ipynb
-          - nbs/08_markov_chain.ipynb
-          - nbs/09_normal_theory.ipynb
-          - nbs/10_calibration.ipynb
-          - nbs/11_npsr_limits.ipynb
-          - nbs/12_delays.ipynb
+          - text: "7. Run lengths"
+            href: nbs/07_run_lengths.ipynb
+          - text: "8. Run lengths without simulation"
+            href: nbs/08_markov_chain.ipynb
+          - text: "9. The normal-theory charts"
+            href: nbs/09_normal_theory.ipynb
+          - text: "10. Calibration"
+            href: nbs/10_calibration.ipynb
+          - text: "11. Limits for the NPSR"
+            href: nbs/11_npsr_limits.ipynb
+          - text: "12. Delays"
+            href: nbs/12_delays.ipynb
       - section: Charts on real data
         contents:
-          - nbs/13_change_points.ipynb
-          - nbs/14_charts.ipynb
-          - nbs/15_application.ipynb
-          - nbs/16_unknown_median.ipynb
-          - nbs/17_scale.ipynb
-          - nbs/18_assumptions.ipynb
-          - nbs/19_real_data.ipynb
-          - nbs/20_which_chart.ipynb
+          - text: "13. When did it change?"
+            href: nbs/13_change_points.ipynb
+          - text: "14. Charts"
+            href: nbs/14_charts.ipynb
+          - text: "15. Two laboratories"
+            href: nbs/15_application.ipynb
+          - text: "16. No known median"
+            href: nbs/16_unknown_median.ipynb
+          - text: "17. Changes of scale"
+            href: nbs/17_scale.ipynb
+          - text: "18. Checking the assumptions"
+            href: nbs/18_assumptions.ipynb
+          - text: "19. Real data"
+            href: nbs/19_real_data.ipynb
+          - text: "20. Which chart for my data?"
+            href: nbs/20_which_chart.ipynb
       - section: The paper, checked
         contents:
-          - nbs/21_paper_tables.ipynb
-          - nbs/22_comparisons.ipynb
-          - nbs/23_errata.ipynb
+          - text: "21. The paper's tables"
+            href: nbs/21_paper_tables.ipynb
+          - text: "22. The three charts compared"
+            href: nbs/22_comparisons.ipynb
+          - text: "23. Errata"
+            href: nbs/23_errata.ipynb
       - section: Manual
         contents:
           - nbs/api.ipynb
@@ -72,4 +97,4 @@ format:
     theme: cosmo
     toc: true
     code-overflow: wrap
-    html-math-method: katex
+    css: docs/site.css

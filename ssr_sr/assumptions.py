@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check']
 
-# %% ../nbs/18_assumptions.ipynb #89fd5276
+# %% ../nbs/18_assumptions.ipynb #455e33e9
 import math
 from typing import Any
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['in_control_arl', 'CalibrationWarning', 'find_limits', 'alarm_probability', 'run_length_quantile']
 
-# %% ../nbs/10_calibration.ipynb #5eeb8c81
+# %% ../nbs/10_calibration.ipynb #c5b12c72
 import bisect
 import contextlib
 import functools
@@ -87,7 +87,7 @@ def in_control_arl(scheme: Scheme, limits: Limits) -> Estimate:
         return simulate_arl(scheme, limits, affordable, _SEED)
     if len(chains) == 1 or affordable < 32:
         return Estimate(rough)
-    pilot = min(affordable // 4 + 24, 512)
+    pilot = min(max(affordable // 1000, 64), 512)
     arl = _paired_arl(scheme, limits, chains, pilot)
     needed = min(pilot * (arl.se / arl.value / 0.0005) ** 2, affordable)
     arl = _paired_arl(scheme, limits, chains, int(needed)) if needed > 1.5 * pilot else arl

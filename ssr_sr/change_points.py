@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['last_zero', 'step_evidence', 'least_squares', 'middle_mean']
 
-# %% ../nbs/13_change_points.ipynb #4199de35
+# %% ../nbs/13_change_points.ipynb #3398ecf7
 import numpy as np
 
 # %% ../nbs/13_change_points.ipynb #87259282

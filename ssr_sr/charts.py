@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ShiryaevRoberts', 'Cusum', 'NPSR', 'load_stream']
 
-# %% ../nbs/14_charts.ipynb #d98d3933
+# %% ../nbs/14_charts.ipynb #efd187db
 import functools
 from concurrent.futures import Executor
 from pathlib import Path

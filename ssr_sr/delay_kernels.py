@@ -58,7 +58,7 @@ def _use_noise(
     state = states[0]
     upper, lower, zeta = state.totals[0], state.totals[1], state.zeta
     while used < len(noise) and done < len(delays) and not is_full(tree):
-        value, priming = noise[used], state.i < primed
+        value, priming = noise[used], state.tally.i < primed
         used += 1
         time += not priming
         if time > tau and not priming:
@@ -78,7 +78,7 @@ def _use_noise(
             elif not stationary:
                 discarded, time = discarded + 1, 0
             upper = lower = 0.0
-            reset_tally(state)
+            reset_tally(state.tally)
             clear(tree)
     state.totals[0], state.totals[1] = upper, lower
     progress[0], progress[1], progress[2], progress[3] = used, done, time, discarded

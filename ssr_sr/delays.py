@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['simulate_delays', 'approximate_delay']
 
-# %% ../nbs/12_delays.ipynb #33caea73
+# %% ../nbs/12_delays.ipynb #24293cc3
 import functools
 from concurrent.futures import Executor
 from typing import Any

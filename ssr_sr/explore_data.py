@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['slag_pairs', 'phase_one', 'your_file']
 
-# %% ../nbs/support/explore_data.ipynb #3e2bb784
+# %% ../nbs/support/explore_data.ipynb #4b70b407
+import inspect
 from typing import Any
 
 import numpy as np
@@ -21,13 +22,13 @@ from .style import Picture
 @Explorer
 def slag_pairs(
     shift: float = stops("target shift (sd)", 0.5, [0.125, 0.25, 0.5, 1, 1.5]),
-    arl0: int = stops("ARL0", 500, [50, 100, 400, 500, 2000, 10_000, 100_000]),
+    arl0: int = stops("ARL0", 500, [100, 200, 500, 1000, 2000, 5000, 10_000]),
     chart: str = choice("chart", *KINDS),
 ) -> Picture:
     """See how far the alarm on the slag pairs depends on the chart's design."""
     slag = datasets.ironslag()
     difference = (slag.chemical - slag.magnetic).rename("difference")
-    return KINDS[chart](shift, arl0, dist="t4").run(difference).plot()
+    return KINDS[chart](shift, arl0).run(difference).plot()
 
 
 @Explorer
@@ -44,10 +45,13 @@ def phase_one(
     return report.plot()
 
 # %% ../nbs/support/explore_data.ipynb #c4876218
+_NOT_TYPED = ("source", "pair", "by")
+
+
 def _column_options(columns: str, more: str) -> dict[str, Any]:
     first, minus, second = (part.strip() for part in columns.partition(" - "))
     options: dict[str, Any] = {"pair": (first, second)} if minus else {"column": first or None}
-    allowed = ("time", "order", "decimal", "date_order", "missing", "header", "sheet", "encoding")
+    allowed = [name for name in inspect.signature(read_series).parameters if name not in _NOT_TYPED]
     for setting in filter(str.strip, more.split(";")):
         name, _, value = (part.strip(" \"'") for part in setting.partition("="))
         if name not in allowed or not value:
@@ -63,7 +67,7 @@ def your_file(
     median: str = entry("median, if known", ""),
     more: str = entry("options (a=b; c=d)", ""),
     detect: str = choice("watch", "location", "scale"),
-    arl0: int = stops("ARL0", 500, [100, 200, 500, 1000, 5000, 10_000]),
+    arl0: int = choice("ARL0", 500, 100, 1000, 5000, 20_000),
 ) -> Picture:
     """Chart a file of your own. Until you upload one, it shows the Nile."""
     series, rows = datasets.nile(), None

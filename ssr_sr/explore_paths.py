@@ -116,11 +116,9 @@ def learning_the_median(
 ) -> Picture:
     """Compare knowing the median, learning it on the way, and having 100 reference values."""
     charts = {
-        "median known": ShiryaevRoberts(),
+        "known": ShiryaevRoberts(),
         "unknown": ShiryaevRoberts(known_median=False),
-        "unknown, with reference": ShiryaevRoberts(
-            known_median=False, reference=simulated(100, 99 + seed)
-        ),
+        "with reference": ShiryaevRoberts(known_median=False, reference=simulated(100, 99 + seed)),
     }
     return _race(simulated(300, seed, "normal", shift, tau), tau, charts)
 

@@ -6,7 +6,8 @@
 __all__ = ['KINDS', 'false_alarms', 'run_length_histogram', 'shifting_sand', 'limit_curve', 'check_a_limit', 'two_estimators',
            'spoilt', 'broken_assumptions']
 
-# %% ../nbs/support/explore_run_lengths.ipynb #1acf8f45
+# %% ../nbs/support/explore_run_lengths.ipynb #09df1ad6
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -94,23 +95,32 @@ def shifting_sand(
     axes.legend(loc="upper left")
     return figure
 
-# %% ../nbs/support/explore_run_lengths.ipynb #fb091706
+# %% ../nbs/support/explore_run_lengths.ipynb #08edef6f
+@functools.cache
+def _outline(chart: str, zeta: float, side: str) -> list[tuple[float, float]]:
+    """Return a low and a high (ARL, limit) pair, to show the slope."""
+    middle = KINDS[chart](zeta=zeta, side="upper").limit
+    designs = [KINDS[chart](zeta=zeta, limit=k * middle, side=side) for k in (0.85, 1.3)]
+    return [(design.arl().value, design.limit) for design in designs]
+
+
 @Explorer
 def limit_curve(
-    arl0: int = stops("ARL0", 500, [20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000]),
+    arl0: int = stops("ARL0", 500, [100, 200, 500, 1000, 2000, 5000, 10_000]),
     zeta: float = stops("zeta", 0.25, [0.05, 0.1, 0.15, 0.25, 0.5, 0.75, 1]),
     chart: str = choice("chart", *KINDS),
     side: str = choice("sides", "both", "upper"),
 ) -> Picture:
     """Trade the limit against the ARL, and see the chance of a false alarm by each date."""
-    chosen, arls = KINDS[chart](zeta=zeta, arl0=arl0, side=side), [50, 500, 10_000]
-    heights = [KINDS[chart](zeta=zeta, arl0=arl, side=side).limit for arl in arls]
-    points = np.transpose(sorted(zip([*arls, arl0], [*heights, chosen.limit], strict=True)))
+    chosen = KINDS[chart](zeta=zeta, arl0=arl0, side=side)
+    points = np.transpose(sorted([*_outline(chart, zeta, side), (arl0, chosen.limit)]))
     figure, (left, right) = style.figure(1, 2)
     left.semilogx(*points, ".-")
+    left.set_xlim(70, 15_000)
+    left.minorticks_off()
     left.plot(arl0, chosen.limit, "o", color=style.RED, markersize=10)
     left.set(xlabel=r"$\mathrm{ARL}_0$", ylabel="limit $h$", title=f"$h$ = {chosen.limit:.2f}")
-    lengths = np.sort(in_control_runs(chosen.scheme, chosen.limits, 4000, horizon=1000).lengths)
+    lengths = np.sort(in_control_runs(chosen.scheme, chosen.limits, 2000, horizon=1000).lengths)
     time = np.arange(1001)
     right.plot(
         time, (np.searchsorted(lengths, time, "right") - np.sum(lengths == 0)) / len(lengths)

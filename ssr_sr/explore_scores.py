@@ -39,10 +39,10 @@ def rounded(x: np.ndarray, step: float) -> np.ndarray:
 def ranks_forming(
     i: int = slider("observation i", 7, 1, 39),
     dist: str = choice("distribution", *NAMES),
-    shift: float = slider("shift after 20", 0, -2, 2, 0.25),
+    shift: float = slider("shift after 5", 0, -2, 2, 0.25),
 ) -> Picture:
     """Step through a simulated stream and watch each signed rank form."""
-    x, time = simulated(40, 4, dist, shift, 20)[:i], np.arange(1, i + 1)
+    x, time = simulated(40, 4, dist, shift, 5)[:i], np.arange(1, i + 1)
     signs, ranks = sequential_ranks(x)
     smaller, end = np.abs(x) < abs(x[-1]), 10 * (i // 10) + 10
     figure, (left, right) = style.figure(1, 2)

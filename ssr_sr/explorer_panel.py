@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Control', 'slider', 'stops', 'choice', 'entry', 'Explorer']
 
-# %% ../nbs/support/explorer_panel.ipynb #389e52a2
+# %% ../nbs/support/explorer_panel.ipynb #8196f387
 import functools
+import gc
 import html
 import importlib.util
 import inspect
@@ -86,6 +87,7 @@ class Explorer:
         parameters = inspect.signature(draw).parameters
         self._draw, self.slow = draw, "steps" in parameters
         self.controls = {name: p.default for name, p in parameters.items() if name != "steps"}
+        self._layouts: dict[tuple, list] = {}
         functools.update_wrapper(self, draw, updated=())
 
     def picture(self, **values: Any) -> Picture:
@@ -140,8 +142,24 @@ class Explorer:
             widget.observe(outdated if self.slow else redraw, "value")
         button.on_click(redraw)
         redraw()
+        gc.unfreeze()
+        gc.collect()
+        gc.freeze()  # or the collector stalls a redraw now and then, walking numba's many objects
         top = [*inputs.values(), *[widgets.HBox([button, bar])] * self.slow]
         return widgets.VBox([widgets.Box(top, layout={"flex_flow": "row wrap"}), caption, image])
+
+    def _steady_png(self, figure: Picture) -> bytes:
+        """Draw with the panels where they were last time, which halves the work."""
+        shape = (*figure.get_size_inches(), len(figure.axes))
+        if shape in self._layouts:
+            figure.set_layout_engine("none")
+            for axes, place in zip(figure.axes, self._layouts[shape], strict=True):
+                axes.set_position(place)
+        else:  # leave room for longer tick labels later
+            figure.set_layout_engine("constrained", w_pad=0.2, h_pad=0.08)
+        png = figure.to_png()
+        self._layouts[shape] = [axes.get_position() for axes in figure.axes]
+        return png
 
     def _render(self, values: dict[str, Any]) -> tuple[str, bytes]:
         """Return what a drawing prints or warns of, and its PNG; or the reason that it failed."""
@@ -149,7 +167,7 @@ class Explorer:
         with redirect_stdout(io.StringIO()) as text, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
             try:
-                png = self._draw(**values).to_png()
+                png = self._steady_png(self._draw(**values))
             except ValueError as error:
                 return f"Cannot draw that: {error}", b""
             finally:

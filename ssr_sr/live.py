@@ -24,7 +24,7 @@ from .ties import break_tie, deviation, finest_place
 # %% ../nbs/support/live.ipynb #6b4d2274
 QUIET, UPPER, LOWER, MISSING, FULL, UNBOUNDED = range(6)  # what a step reports
 _STATE = np.dtype(
-    TALLY
+    [("tally", TALLY)]
     + [(name, "i8") for name in ("family", "is_sr", "finest", "random", "key", "clock")]
     + [(name, "f8") for name in ("zeta", "median", "sigma")]
     + [(name, "f8", 2) for name in ("limits", "levels", "totals")]
@@ -57,7 +57,7 @@ def score_value(state: Any, table: Any, tree: Any, value: float) -> float:
         below, sign = break_tie(below, tied, sign, state.key, state.clock)
         tied = 0
     state.clock += 1
-    return next_score(state, state.family, table, below, tied, sign)
+    return next_score(state.tally, state.family, table, below, tied, sign)
 
 
 @kernel(nogil=False)

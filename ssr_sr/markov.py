@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['RankChain']
 
-# %% ../nbs/08_markov_chain.ipynb #ddb88d9e
+# %% ../nbs/08_markov_chain.ipynb #4f642a34
 import math
 
 import numpy as np

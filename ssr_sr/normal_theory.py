@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NormalChain', 'normal_delay']
 
-# %% ../nbs/09_normal_theory.ipynb #34b4816f
+# %% ../nbs/09_normal_theory.ipynb #471d3b57
 import functools
 import math
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Tuning', 'checked_tuning', 'tune', 'NpsrState']
 
-# %% ../nbs/06_npsr.ipynb #3733010f
+# %% ../nbs/06_npsr.ipynb #ea7ecf0f
 import functools
 import math
 from typing import Any, NamedTuple

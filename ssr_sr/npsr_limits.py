@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['npsr_run_lengths', 'npsr_arl', 'npsr_limit']
 
-# %% ../nbs/11_npsr_limits.ipynb #a621e2e6
+# %% ../nbs/11_npsr_limits.ipynb #f0e0ca5d
 import bisect
 import functools
 import math

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['count_earlier', 'RankCounter']
 
-# %% ../nbs/01_ranks.ipynb #6d89687f
+# %% ../nbs/01_ranks.ipynb #538b99d8
 from typing import Any
 
 import numpy as np

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['sr_step', 'cusum_step', 'advance', 'Scheme', 'shiryaev_roberts', 'cusum', 'Limits', 'first_alarm']
 
-# %% ../nbs/05_recursions.ipynb #5fcc6dda
+# %% ../nbs/05_recursions.ipynb #58c85d2e
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple

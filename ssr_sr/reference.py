@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['theta0', 'reference_value', 'robust_sd', 'estimate_theta0']
 
-# %% ../nbs/04_reference_value.ipynb #89f9fae9
+# %% ../nbs/04_reference_value.ipynb #4e8f48fa
 import math
 from collections.abc import Callable
 from typing import Any

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['score_law', 'score_ceiling', 'require_alarms', 'Runs', 'in_control_runs', 'simulate_arl']
 
-# %% ../nbs/07_run_lengths.ipynb #1254912c
+# %% ../nbs/07_run_lengths.ipynb #29408cd5
 import functools
 import math
 from concurrent.futures import Executor

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['wilcoxon', 'van_der_waerden', 'Score', 'as_score', 'rank_scores']
 
-# %% ../nbs/03_scores.ipynb #b4b3711e
+# %% ../nbs/03_scores.ipynb #657a70c2
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['break_tie', 'break_ties', 'tie_seed', 'finest_place', 'deviation', 'deviations', 'rank_parts', 'sequential_ranks']
 
-# %% ../nbs/02_ties.ipynb #9e5f007c
+# %% ../nbs/02_ties.ipynb #fe14b76f
 import math
 import secrets
 from typing import Any

@@ -1,5 +1,6 @@
 """The export, the notebooks, the manual and the site are in good order."""
 
+import doctest
 import json
 import os
 import re
@@ -11,6 +12,8 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
+
+from ssr_sr import assumptions, charts
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted(ROOT.glob("nbs/*.ipynb")) + sorted(ROOT.glob("nbs/support/*.ipynb"))
@@ -74,7 +77,7 @@ def test_python_examples_run_and_print_what_they_show(page, tmp_path, monkeypatc
     assert examples
     for code, shown in examples:
         exec(code, names)
-        assert shown in capsys.readouterr().out
+        assert shown.strip() in capsys.readouterr().out
 
 
 class Links(HTMLParser):
@@ -104,3 +107,9 @@ def test_the_site_builds_with_no_broken_link(project):
     assert "Nyström" in json.dumps(
         json.loads((site / "search.json").read_bytes()), ensure_ascii=False
     )
+
+
+@pytest.mark.parametrize("module", [charts, assumptions])
+def test_docstring_examples(module):
+    failed, attempted = doctest.testmod(module)
+    assert attempted and not failed
