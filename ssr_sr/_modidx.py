@@ -740,6 +740,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                     'ssr_sr.rank_charts.refuse_together': ( 'support/rank_charts.html#refuse_together',
                                                                             'ssr_sr/rank_charts.py')},
             'ssr_sr.rank_counts': { 'ssr_sr.rank_counts._count': ('support/rank_counts.html#_count', 'ssr_sr/rank_counts.py'),
+                                    'ssr_sr.rank_counts._mend': ('support/rank_counts.html#_mend', 'ssr_sr/rank_counts.py'),
                                     'ssr_sr.rank_counts._sorted_with_order': ( 'support/rank_counts.html#_sorted_with_order',
                                                                                'ssr_sr/rank_counts.py'),
                                     'ssr_sr.rank_counts.count_in_batch': ( 'support/rank_counts.html#count_in_batch',

@@ -92,9 +92,12 @@ def rank_delays(
     state = new_state(scheme, engine.limits, 0.0, 1.0, None)
     settings = (tuple(change), scheme.primed, *alarm_bars(scheme, engine.limits))
     progress, delays, noise = np.zeros(4, np.int64), np.empty(count, np.int64), np.empty(0)
+    lean = change.offset + math.log(change.stretch)
+    unwatched = lean != 0 and engine.limits[lean < 0] == math.inf
+    longest = 1_000_000 if unwatched else 20_000_000
     clear(tree)
     while progress[1] < count:
-        require_progress(progress[2] - change.tau, 20_000_000, progress[3], progress[1])
+        require_progress(progress[2] - change.tau, longest, progress[3], progress[1])
         if progress[0] == len(noise):
             noise, progress[0] = draw(rng, _BATCH), 0
         else:

@@ -12,7 +12,23 @@ from .compiled import kernel
 from .rank_tree import LARGEST
 from .vectors import WIDTH, add_one_after, aligned_zeros, prefetch
 
-# %% ../nbs/support/rank_counts.ipynb #4412fd0b
+# %% ../nbs/support/rank_counts.ipynb #f5615942
+@kernel
+def _mend(ordered: np.ndarray, order: np.ndarray) -> bool:
+    """Insertion-sort both arrays by the first; give up if they are far from sorted."""
+    moves = 0
+    for end in range(1, len(order)):
+        k = end
+        while k > 0 and ordered[k] < ordered[k - 1]:
+            ordered[k], ordered[k - 1] = ordered[k - 1], ordered[k]
+            order[k], order[k - 1] = order[k - 1], order[k]
+            k -= 1
+        moves += end - k
+        if moves > 4 * len(order):
+            return False
+    return True
+
+
 def _sorted_with_order(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     mask = (1 << len(keys).bit_length()) - 1
     order = keys.view(np.int64) & ~mask
@@ -20,10 +36,9 @@ def _sorted_with_order(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     order.view(float).sort()
     order &= mask
     ordered = keys[order]
-    if np.any(ordered[1:] < ordered[:-1]):
-        mended = np.argsort(ordered, kind="stable")
-        moved = np.flatnonzero(mended != np.arange(len(keys)))
-        order[moved], ordered[moved] = order[mended[moved]], ordered[mended[moved]]
+    if not _mend(ordered, order):
+        order = np.argsort(keys)
+        ordered = keys[order]
     return ordered, order
 
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from .alarms import Alarm
-from .chain_walk import TooRareError
+from .chain_walk import LONGEST, TooRareError
 
 # %% ../nbs/support/summaries.ipynb #4ea462d7
 def label_text(label: Any) -> str:
@@ -65,6 +65,8 @@ def _rate_line(result: Any) -> str:
     try:
         arl = chart.arl0 if chart.short_name == "NPSR" and chart.arl0 else chart.arl().value
     except TooRareError:
+        arl = math.inf
+    if arl > LONGEST:
         return "With no shift, false alarms are too rare for their rate to be computed."
     places = min(0, 2 - math.floor(math.log10(arl)))
     line = f"With no shift, a false alarm comes once in about {round(arl, places):,.0f}"

@@ -170,6 +170,7 @@ def test_bad_series(x, words):
         (lambda: CHARTS["raw"].run(SLAG), "pass sigma="),
         (lambda: CHARTS["unknown"].run(SLAG, median=3), "takes no median"),
         (lambda: CHARTS["sr"].delay(0.5, tau=5000, trials=10), "alarms before tau"),
+        (lambda: ShiryaevRoberts(side="lower").delay(3, trials=2), "watch the side"),
     ],
 )
 def test_bad_settings(make, words):
