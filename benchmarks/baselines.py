@@ -3,8 +3,23 @@
 import numpy as np
 
 
+def in_control_arl_as_published(zeta: float, limit: float, trials: int) -> float:
+    """Upper Wilcoxon S-R by the paper's recursion: all runs in step, finished ones dropped."""
+    rng = np.random.default_rng(0)
+    level, i, total = np.full(trials, -np.inf), 0, 0
+    while len(level):
+        i += 1
+        total += len(level)
+        ranks = rng.integers(-i, i, len(level))
+        ranks += ranks >= 0
+        scores = ranks / np.sqrt((i + 1) * (2 * i + 1) / 6)
+        level = np.logaddexp(0, level) + 2 * zeta * (scores - zeta)
+        level = level[level < limit]
+    return total / trials
+
+
 def in_control_arl(zeta: float, limit: float, trials: int, two_sided: bool = False) -> float:
-    """Wilcoxon S-R: all runs in step, ranks drawn directly, finished runs dropped."""
+    """The same, tuned: it works with R = exp(D), so a step needs one exp and no log."""
     rng = np.random.default_rng(0)
     upper, lower, bar, i, total = np.zeros(trials), np.zeros(trials), np.exp(limit), 0, 0
     while len(upper):

@@ -71,12 +71,15 @@ def peak_bytes(work: Work) -> int:
 
 
 def simulation() -> None:
-    times = race(
+    compiled, published, tuned = race(
         lambda: simulate_arl(UPPER.scheme, UPPER.limits, 100_000),
+        lambda: baselines.in_control_arl_as_published(0.25, 5.92, 100_000),
         lambda: baselines.in_control_arl(0.25, 5.92, 100_000),
         rounds=15,
     )
-    faster("In-control simulation, 100,000 runs", "NumPy", *times, 15)
+    work = "In-control simulation, 100,000 runs"
+    faster(work, "NumPy, the paper's recursion", compiled, published, 15)
+    faster("The same", "NumPy, tuned to avoid logarithms", compiled, tuned, 15)
     kept = 1 - UPPER.alarm_probability(100).value  # both start the same number of runs
     ours = lambda: UPPER.delay(0.5, tau=100, trials=round(100_000 * kept))  # noqa: E731
     theirs = lambda: baselines.delay(0.25, 5.92, 0.5, 100, 100_000)  # noqa: E731
@@ -107,10 +110,11 @@ def spc_seconds() -> float | None:
 
 
 def limits() -> None:
-    spc = spc_seconds()
     for work, score, goal in [("One-sided rank", "wilcoxon", 3), ("Normal-theory S-R", "raw", 1)]:
-        (ours,) = race(uncached(zeta=0.25, side="upper", score=score), rounds=20)
-        if spc:
+        design = uncached(zeta=0.25, side="upper", score=score)
+        turns = [(*race(design, rounds=10), spc_seconds()) for _ in range(5)]
+        if turns[0][1]:
+            ours, spc = np.min(turns, axis=0)
             within(f"{work} limit, not cached", "spc's `xgrsr.crit`", ours, spc, goal)
         else:
             missing(f"{work} limit", "spc")
@@ -146,7 +150,7 @@ def per_update(makers: list[Work], values: list[float], held: list[int], size: i
             seconds(lambda d=d, part=values[start + k : start + k + size]: feed(d, part))
             for d, start in zip(detectors, held, strict=True)
         ]
-        for k in range(0, 5 * size, size)
+        for k in range(0, 10 * size, size)
     ]
     return (np.min(times, axis=0) / size).tolist()
 

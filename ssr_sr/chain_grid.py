@@ -85,7 +85,11 @@ def share_out(
     """Add the law of ``origin + value`` to that origin's row of `out`, or to its only row."""
     for j in range(len(origins)):
         row, origin, used = out[min(j, len(out) - 1)], origins[j], 0
-        for cell in range(-1, len(points) - 1):
+        skip, span = -1, len(points)  # bisect past the cells that lie below every value
+        while span > 1:
+            skip += (span >> 1) * (values[0] >= points[skip + (span >> 1)] - origin)
+            span -= span >> 1
+        for cell in range(skip, len(points) - 1):
             edge = points[cell + 1] - origin
             if values[used] >= edge:
                 continue
