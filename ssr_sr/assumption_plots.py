@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from scipy.stats import rankdata
 
 from . import style
-from .plots import time_axis
+from .plots import draw_series, time_axis
 
 _MOST_POINTS = 3000
 
@@ -29,18 +29,7 @@ def _dots(axes: Axes, x: np.ndarray, y: np.ndarray) -> None:
 def _draw_series(axes: Axes, found: Any) -> None:
     shown = _some(len(found.values))
     x, y = time_axis(axes, found.labels, len(found.values))[shown], found.values[shown]
-    drawable = np.abs(y) < 1e300
-    low, high = np.quantile(y[drawable], [0.05, 0.95]) if drawable.any() else (0.0, 0.0)
-    reach = 2 * (high - low) or np.inf
-    inside = drawable & (low - reach <= y) & (y <= high + reach)
-    _dots(axes, x[inside], y[inside])
-    for beyond, edge, mark in ((y > high, 0.97, "^"), (y < low, 0.03, "v")):
-        if len(off := x[beyond & ~inside]):
-            place = axes.get_xaxis_transform()
-            axes.plot(off, np.full(len(off), edge), mark, color=style.PURPLE, transform=place)
-    if found.stated_median is not None:
-        axes.axhline(found.stated_median, color=style.GREY, linewidth=1)
-    axes.set_ylabel(style.literal(found.name or "value"), wrap=True)
+    draw_series(axes, x, y, found.stated_median, found.name, _dots)
 
 
 def _draw_neighbours(axes: Axes, values: np.ndarray) -> None:

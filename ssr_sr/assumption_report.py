@@ -5,15 +5,14 @@
 # %% auto #0
 __all__ = ['LEVEL', 'FEWEST', 'Finding', 'Assessment']
 
-# %% ../nbs/support/assumption_report.ipynb #5eafd5ff
-import html
+# %% ../nbs/support/assumption_report.ipynb #e6f46a0c
 import textwrap
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .messages import counted, printable
+from .messages import as_html, counted, printable
 
 LEVEL = 0.01  # of each of the four tests
 FEWEST = 20  # values needed to judge anything
@@ -121,7 +120,7 @@ class Assessment:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        return f'<pre style="white-space: pre-wrap">{html.escape(self.summary())}</pre>'
+        return as_html(self.summary())
 
 # %% ../nbs/support/assumption_report.ipynb #5047069e
 def _p_text(p_value: float | None) -> str:

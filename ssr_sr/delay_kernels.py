@@ -37,7 +37,7 @@ class Change(NamedTuple):
 _BATCH = 16_384
 
 
-def require_progress(length: int, longest: int, discarded: int, done: int) -> None:
+def require_progress(discarded: int, done: int, length: int = 0, longest: int = 0) -> None:
     """Let an interrupt through, and raise if the simulation would next to never end."""
     checkpoint()
     if length > longest:
@@ -97,7 +97,7 @@ def rank_delays(
     longest = 1_000_000 if unwatched else 20_000_000
     clear(tree)
     while progress[1] < count:
-        require_progress(progress[2] - change.tau, longest, progress[3], progress[1])
+        require_progress(progress[3], progress[1], progress[2] - change.tau, longest)
         if progress[0] == len(noise):
             noise, progress[0] = draw(rng, _BATCH), 0
         else:
@@ -115,7 +115,7 @@ def npsr_delays(
     delays: list[int] = []
     time = discarded = 0
     while len(delays) < count:
-        require_progress(time - change.tau, 200_000, discarded, len(delays))
+        require_progress(discarded, len(delays), time - change.tau, 200_000)
         values = draw(rng, 256)
         values[max(change.tau - time, 0) :] += change.offset
         taken, alarm = state.feed(deviations(values, 0.0), limits=limits, floors=limits)

@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['Results', 'run_each']
 
-# %% ../nbs/support/groups.ipynb #f09b6aa9
-import html
+# %% ../nbs/support/groups.ipynb #bf73ce5a
 import math
 import warnings
 from collections import Counter
@@ -15,7 +14,7 @@ from typing import Any
 
 from .chain_walk import TooRareError
 from .chart_base import Chart
-from .messages import Message, Option, quoted
+from .messages import Message, Option, as_html, quoted
 from .results import Result
 
 # %% ../nbs/support/groups.ipynb #ced1111f
@@ -109,7 +108,7 @@ class Results(Mapping[Hashable, Result]):
         return str(self.summary())
 
     def _repr_html_(self) -> str:
-        return f'<pre style="white-space: pre-wrap">{html.escape(self.summary())}</pre>'
+        return as_html(self.summary())
 
 # %% ../nbs/support/groups.ipynb #3caf642a
 def _for_column(option: str, value: Any, name: Hashable) -> Any:

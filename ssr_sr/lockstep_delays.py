@@ -117,7 +117,7 @@ def delays_in_step(
     lanes, started = (runs, past, *numbers), 0
     delays: list[int] = []
     while len(delays) < count:
-        require_progress(0, 1, started - len(delays), len(delays))
+        require_progress(started - len(delays), len(delays))
         keys, started = rng.bit_generator.random_raw(_RUNS).view(np.int64), started + _RUNS
         _run_tile(settings, scheme.score.table, _quantiles(name), keys.copy(), lanes, lengths)
         kept = np.flatnonzero((lengths == 0) | (lengths > change.tau))[: count - len(delays)]

@@ -22,8 +22,8 @@ from .ties import deviations
 def _score_rises(score: Score, edges: np.ndarray) -> np.ndarray:
     """Return the rise of the standardised score a(u) between neighbouring quantiles."""
     by_quantile = Score(score.function, False, score.detect).unscaled
-    middles, widths = _slices(20_000)[1::2], np.diff(_slices(20_000)[::2])
-    values = by_quantile(middles)
+    grid = _slices(20_000)
+    values, widths = by_quantile(grid[1::2]), np.diff(grid[::2])
     return np.diff(by_quantile(edges)) / math.sqrt(widths @ (values - widths @ values) ** 2)
 
 

@@ -5,9 +5,8 @@
 # %% auto #0
 __all__ = ['public_levels', 'Result', 'run_chart', 'screen']
 
-# %% ../nbs/support/results.ipynb #eb6aba91
+# %% ../nbs/support/results.ipynb #d1fff6df
 import functools
-import html
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +15,7 @@ import numpy as np
 
 from .alarms import Alarm, explain_alarm, label_at
 from .engines import Engine, NpsrEngine, Options
+from .messages import as_html
 from .observations import DataWarning, Observations
 from .summaries import summarise
 
@@ -122,8 +122,7 @@ class Result:
         return self.summary()
 
     def _repr_html_(self) -> str:
-        text = html.escape(self.summary())
-        return f'<pre style="white-space: pre-wrap">{text}</pre>'
+        return as_html(self.summary())
 
 # %% ../nbs/support/results.ipynb #21dcecad
 def _chart_values(

@@ -15,6 +15,7 @@ import numpy as np
 
 from .alarms import Alarm
 from .chain_walk import LONGEST, TooRareError
+from .messages import counted
 
 # %% ../nbs/support/summaries.ipynb #4ea462d7
 def label_text(label: Any) -> str:
@@ -92,7 +93,7 @@ _MOST_SHOWN = 10
 def _heading(result: Any) -> str:
     options, missing = result.options, result.n_missing
     count = len(result.values) - missing
-    text = f"{result.chart.describe()}\n{count:,} value{'s' * (count != 1)}"
+    text = f"{result.chart.describe()}\n{counted(count, 'value')}"
     text += f" of {result.name}" if result.name else ""
     text += f" ({missing:,} more missing)" if missing else ""
     text += "" if options.median is None else f", against a median of {options.median:.15g}"
@@ -108,8 +109,8 @@ def summarise(result: Any, rows: Any = None) -> str:
         lines.append(_alarm_line(first, result.chart.detect, rows))
         if repeats:
             lines.append(
-                f"  After restarting, it alarmed the same way {len(repeats):,} more "
-                f"time{'s' * (len(repeats) > 1)}, last at "
+                "  After restarting, it alarmed the same way "
+                f"{counted(len(repeats), 'more time')}, last at "
                 f"{_place(repeats[-1].index, repeats[-1].label, rows)}. "
                 "These repeated alarms are one shift that persists."
             )
