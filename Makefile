@@ -20,6 +20,7 @@ lint: .venv/.has-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 browser-test: .venv/.has-dev
 	$(QUIET) $(BIN)/pytest -q -m browser

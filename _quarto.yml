@@ -6,7 +6,7 @@ project:
     - CONTRIBUTING.md
     - docs/*.md
     - nbs/*.ipynb
-    - nbs/support/*.ipynb
+    - nbs/support/**/*.ipynb
   resources:
     - docs/slag.png
     - LICENSE
@@ -90,7 +90,7 @@ website:
           - docs/teaching.md
           - CONTRIBUTING.md
       - section: Support notebooks
-        contents: nbs/support/*.ipynb
+        contents: nbs/support/**/*.ipynb
 
 format:
   html:

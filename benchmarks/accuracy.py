@@ -11,8 +11,8 @@ import warnings
 import numpy as np
 
 from ssr_sr import Cusum, ShiryaevRoberts
-from ssr_sr.estimates import mean_of
-from ssr_sr.run_lengths import simulate_arl
+from ssr_sr.base.estimates import mean_of
+from ssr_sr.design.run_lengths import simulate_arl
 
 SCORES = [
     {"score": "wilcoxon"},

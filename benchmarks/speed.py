@@ -19,7 +19,7 @@ import baselines
 import numpy as np
 
 from ssr_sr import NPSR, ShiryaevRoberts
-from ssr_sr.run_lengths import simulate_arl
+from ssr_sr.design.run_lengths import simulate_arl
 
 Work = Callable[[], object]
 CHART = ShiryaevRoberts(zeta=0.25, limit=6.59)

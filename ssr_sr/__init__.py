@@ -8,24 +8,56 @@ __all__ = ['ShiryaevRoberts', 'Cusum', 'NPSR', 'Chart', 'Result', 'Alarm', 'Stre
            'shiryaev_roberts', 'cusum', 'DataWarning', 'CalibrationWarning', 'StateFileError', 'FileError']
 
 # %% ../nbs/support/init.ipynb #e8915f47
-from .alarms import Alarm
-from .assumptions import check
-from .calibration import CalibrationWarning
-from .chart_base import Chart
-from .charts import NPSR, Cusum, ShiryaevRoberts, load_stream
-from .estimates import Estimate
-from .files import FileError, read_series
-from .groups import run_each
-from .observations import DataWarning
-from .recursions import Limits, cusum, shiryaev_roberts
-from .reference import estimate_theta0, theta0
-from .results import Result
-from .saved import StateFileError
-from .scores import rank_scores
-from .streams import Stream
-from .ties import sequential_ranks
+import importlib
+import importlib.util
+from typing import TYPE_CHECKING, Any
+
+from ._legacy.aliases import install as _install_aliases
+
+if TYPE_CHECKING:
+    from ssr_sr.base.estimates import Estimate
+    from ssr_sr.base.notes import DataWarning, FileError
+    from ssr_sr.charts import NPSR, Cusum, ShiryaevRoberts, load_stream
+    from ssr_sr.charts.alarms import Alarm
+    from ssr_sr.charts.chart import Chart
+    from ssr_sr.charts.groups import run_each
+    from ssr_sr.charts.results import Result
+    from ssr_sr.charts.saved import StateFileError
+    from ssr_sr.charts.streams import Stream
+    from ssr_sr.checks.assumptions import check
+    from ssr_sr.design.calibration import CalibrationWarning
+    from ssr_sr.files import read_series
+    from ssr_sr.method.recursions import Limits, cusum, shiryaev_roberts
+    from ssr_sr.method.reference import estimate_theta0, theta0
+    from ssr_sr.method.scores import rank_scores
+    from ssr_sr.method.ties import sequential_ranks
 
 __version__ = "0.1.0"
+_HOMES = {
+    "ShiryaevRoberts": "charts",
+    "Cusum": "charts",
+    "NPSR": "charts",
+    "Chart": "charts.chart",
+    "Result": "charts.results",
+    "Alarm": "charts.alarms",
+    "Stream": "charts.streams",
+    "Estimate": "base.estimates",
+    "Limits": "method.recursions",
+    "load_stream": "charts",
+    "check": "checks.assumptions",
+    "run_each": "charts.groups",
+    "read_series": "files",
+    "sequential_ranks": "method.ties",
+    "rank_scores": "method.scores",
+    "theta0": "method.reference",
+    "estimate_theta0": "method.reference",
+    "shiryaev_roberts": "method.recursions",
+    "cusum": "method.recursions",
+    "DataWarning": "base.notes",
+    "CalibrationWarning": "design.calibration",
+    "StateFileError": "charts.saved",
+    "FileError": "base.notes",
+}
 _all_ = [
     "ShiryaevRoberts",
     "Cusum",
@@ -51,3 +83,17 @@ _all_ = [
     "StateFileError",
     "FileError",
 ]
+_install_aliases()
+
+# %% ../nbs/support/init.ipynb #52eb208b
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        globals()[name] = getattr(importlib.import_module(f"ssr_sr.{_HOMES[name]}"), name)
+        return globals()[name]
+    if name.isidentifier() and importlib.util.find_spec(f"ssr_sr.{name}"):
+        return importlib.import_module(f"ssr_sr.{name}")
+    raise AttributeError(f"module 'ssr_sr' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

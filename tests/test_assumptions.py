@@ -12,7 +12,7 @@ import pytest
 from scipy import signal, stats
 
 from ssr_sr import DataWarning
-from ssr_sr.assumptions import check
+from ssr_sr.checks.assumptions import check
 
 SYMMETRIC = {
     "normal": lambda rng, n: rng.normal(size=n),
@@ -176,5 +176,5 @@ def test_bad_input_names_its_cause():
 
 def test_heavy_libraries_load_late():
     heavy = "{'pandas', 'scipy.stats', 'matplotlib'}"
-    code = f"import sys, ssr_sr.assumptions; assert not {heavy} & set(sys.modules)"
+    code = f"import sys, ssr_sr.checks.assumptions; assert not {heavy} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

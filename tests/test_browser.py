@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from ssr_sr.course_copy import copy_course
+from ssr_sr.course.handout import copy_course
 
 pytestmark = pytest.mark.browser
 

@@ -15,7 +15,7 @@ import pytest
 from scipy import stats
 
 from ssr_sr import NPSR, Cusum, ShiryaevRoberts, datasets, load_stream
-from ssr_sr.assumptions import check
+from ssr_sr.checks.assumptions import check
 from ssr_sr.cli import main
 
 DESIGN = "--zeta 0.25 --limit 6.59"
@@ -122,8 +122,10 @@ def test_check(run):
 def test_reproduce_and_course_hand_over(run, monkeypatch):
     calls = []
     reproduce = types.SimpleNamespace(reproduce=lambda *a, **k: calls.append((a, k)))
-    monkeypatch.setitem(sys.modules, "ssr_sr.reproduce", reproduce)
-    monkeypatch.setitem(sys.modules, "ssr_sr.course_copy", types.SimpleNamespace(copy_course=repr))
+    monkeypatch.setitem(sys.modules, "ssr_sr.paper.reproduce", reproduce)
+    monkeypatch.setitem(
+        sys.modules, "ssr_sr.course.handout", types.SimpleNamespace(copy_course=repr)
+    )
     run("reproduce --quick")
     assert calls == [(("reproduction",), {"quick": True})]
     assert run("course here") == "'here'\n"

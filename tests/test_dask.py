@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ssr_sr import NPSR, Cusum, ShiryaevRoberts, npsr_limits
-from ssr_sr.run_lengths import in_control_runs
+from ssr_sr import NPSR, Cusum, ShiryaevRoberts
+from ssr_sr.design import npsr_limits
+from ssr_sr.design.run_lengths import in_control_runs
 
 distributed = pytest.importorskip("distributed")
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ssr_sr import explorers
+from ssr_sr.course import explorers
 
 
 @pytest.mark.parametrize("name", [name for name in explorers.__all__ if name != "your_file"])

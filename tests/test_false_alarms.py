@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from ssr_sr import CalibrationWarning, Cusum, Limits, ShiryaevRoberts
+from ssr_sr.base.estimates import mean_of
 from ssr_sr.course import assert_near
-from ssr_sr.estimates import mean_of
-from ssr_sr.run_lengths import in_control_runs, simulate_arl
+from ssr_sr.design.run_lengths import in_control_runs, simulate_arl
 
 DATA = {
     "normal": lambda rng, n: rng.normal(size=n),
@@ -96,7 +96,7 @@ def test_a_long_simulation_shows_progress_and_stops_on_ctrl_c():
     script = """
 import signal
 from ssr_sr import ShiryaevRoberts
-from ssr_sr.run_lengths import simulate_arl
+from ssr_sr.design.run_lengths import simulate_arl
 signal.signal(signal.SIGINT, signal.default_int_handler)
 chart = ShiryaevRoberts(limit=40)
 simulate_arl(chart.scheme, chart.limits)

@@ -12,11 +12,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ssr_sr import file_cells
+from ssr_sr.base.notes import DataWarning
 from ssr_sr.files import FileError, read_series
-from ssr_sr.observations import DataWarning
+from ssr_sr.files import _cells as file_cells
 
-pytestmark = pytest.mark.filterwarnings("ignore::ssr_sr.observations.DataWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::ssr_sr.DataWarning")
 
 CLEAN = "date,Größe\n2024-01-03,1234.5\n2024-01-14,-2.25\n2024-02-25,7\n"
 VALUES = [1234.5, -2.25, 7]

@@ -51,9 +51,8 @@ def test_demo_runs_from_a_read_only_wheel(run_installed, tmp_path):
 
 
 def test_the_wheel_carries_the_course_and_the_explorers(run_installed, tmp_path):
-    code = (
-        "from ssr_sr import explorers; explorers.score_shapes(); ssr_sr.cli.main(['course', 'c'])"
-    )
+    code = "from ssr_sr.course import explorers; explorers.score_shapes();"
+    code += "ssr_sr.cli.main(['course', 'c'])"
     run_installed(code, tmp_path)
     for path in [*ROOT.glob("nbs/*.ipynb"), ROOT / "settings.ini"]:
         assert (tmp_path / "c" / path.relative_to(ROOT)).read_bytes() == path.read_bytes()

@@ -11,9 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from ssr_sr import npsr, npsr_limits
-from ssr_sr.npsr import NpsrState, Tuning, tune
-from ssr_sr.npsr_limits import npsr_arl, npsr_limit, npsr_run_lengths
+from ssr_sr.design import npsr_limits
+from ssr_sr.design.npsr_limits import npsr_arl, npsr_limit, npsr_run_lengths
+from ssr_sr.method import npsr
+from ssr_sr.method.npsr import NpsrState, Tuning, tune
 
 USUAL = Tuning(0.735, 1.324, 0.691)
 TUNINGS = [USUAL, Tuning(0.16, 3.0, 0.998), Tuning(2.0, 1.5, 0.3), Tuning(1e-4, 1e4, 1e-9)]

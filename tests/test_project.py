@@ -13,10 +13,11 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from ssr_sr import assumptions, charts
+from ssr_sr.charts import classic as charts
+from ssr_sr.checks import assumptions
 
 ROOT = Path(__file__).parent.parent
-NOTEBOOKS = sorted(ROOT.glob("nbs/*.ipynb")) + sorted(ROOT.glob("nbs/support/*.ipynb"))
+NOTEBOOKS = sorted(p for p in ROOT.glob("nbs/**/*.ipynb") if p.parent.name[0] != ".")
 CHAPTERS = sorted(ROOT.glob("nbs/[0-9]*.ipynb"))
 
 
@@ -39,10 +40,10 @@ def cells(path):
 
 def test_the_export_is_in_step(project):
     def modules(root):
-        return {path.name: path.read_text(encoding="utf-8") for path in root.glob("ssr_sr/*.py")}
+        return {path.relative_to(root): path.read_bytes() for path in root.glob("ssr_sr/**/*.py")}
 
-    for path in project.glob("ssr_sr/*.py"):
-        if path.name != "__init__.py":  # which holds the version
+    for path in project.glob("ssr_sr/**/*.py"):
+        if path != project / "ssr_sr" / "__init__.py":  # which holds the version
             path.unlink()
     tool("nbdev-export", folder=project)
     fresh, committed = modules(project), modules(ROOT)

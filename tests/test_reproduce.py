@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pandas as pd
 import pytest
 
-from ssr_sr import reproduce as module
-from ssr_sr.reproduce import reproduce
+from ssr_sr.paper import reproduce as module
+from ssr_sr.paper.reproduce import reproduce
 
 ALL = module._outputs()
 SMALL = ("table_6.csv", "figure_02.csv", "figure_02.png")
