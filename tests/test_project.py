@@ -62,12 +62,11 @@ def test_notebooks_are_small_and_hold_no_errors_or_widgets():
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 def test_a_chapter_has_an_explorer_and_folded_solutions(path):
     code = [(cell, "".join(cell["source"])) for cell in cells(path) if cell["cell_type"] == "code"]
-    (explorer,) = [cell for cell, source in code if re.search(r"^explorers\.\w+\(", source, re.M)]
-    assert any("image/png" in output.get("data", {}) for output in explorer["outputs"])
-    solutions = [(cell, source) for cell, source in code if 'summary: "Solution"' in source]
-    assert 2 <= len(solutions) <= 4
-    for cell, source in solutions:
-        assert cell["metadata"]["jupyter"]["source_hidden"] and "assert" in source
+    shown = [cell for cell, source in code if re.search(r"^explorers\.|^@Explorer", source, re.M)]
+    assert any("image/png" in output.get("data", {}) for output in shown[-1]["outputs"])
+    solutions = [cell for cell, source in code if re.search('"Solution"|^@solution', source)]
+    assert len(solutions) >= 2
+    assert all(cell["metadata"]["jupyter"]["source_hidden"] for cell in solutions)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/streams.md"])

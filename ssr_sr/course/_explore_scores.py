@@ -15,6 +15,7 @@ from ..base import style
 from ..base.distributions import NAMES, sampler
 from ..base.style import Picture
 from .panel import Explorer, choice, slider, stops
+from .pictures import ranks_picture
 from ..design.run_lengths import score_law
 from ..method.ranks import count_earlier
 from ..method.recursions import shiryaev_roberts
@@ -42,22 +43,9 @@ def ranks_forming(
     shift: float = slider("shift after 5", 0, -2, 2, 0.25),
 ) -> Picture:
     """Step through a simulated stream and watch each signed rank form."""
-    x, time = simulated(40, 4, dist, shift, 5)[:i], np.arange(1, i + 1)
+    x = simulated(40, 4, dist, shift, 5)[:i]
     signs, ranks = sequential_ranks(x)
-    smaller, end = np.abs(x) < abs(x[-1]), 10 * (i // 10) + 10
-    figure, (left, right) = style.figure(1, 2)
-    left.axhspan(-abs(x[-1]), abs(x[-1]), color=style.SKY, alpha=0.25)
-    left.plot(time[smaller], x[smaller], "o", color=style.BLUE)
-    left.plot(time[~smaller], x[~smaller], "x", color=style.GREY)
-    left.plot(i, x[-1], "*", color=style.RED, markersize=16)
-    left.set(xlim=(0, end), xlabel="observation $i$", ylabel="value $X_i$")
-    left.set_title(f"{smaller.sum()} smaller in size (shaded)")
-    right.fill_between([0, end], [0, -end], [0, end], color="#EEEEEE")
-    right.plot(time, signs * ranks, "o", color=style.BLUE)
-    right.plot(i, signs[-1] * ranks[-1], "*", color=style.RED, markersize=16)
-    right.set(xlim=(0, end), xlabel="observation $i$", ylabel="signed rank $s_i r_i$")
-    right.set_title(f"signed rank {signs[-1] * ranks[-1]:+.0f}")
-    return figure
+    return ranks_picture(x, signs * ranks)
 
 
 @Explorer
