@@ -22,7 +22,7 @@ def test_an_uploaded_file_is_charted_or_its_ambiguity_explained():
     upload = [{"content": memoryview(f"lab,field\n{rows}".encode())}]
     values = {"upload": upload, "columns": "", "median": "0", "more": ""}
     values |= {"detect": "location", "arl0": 500}
-    text, picture = explorers.your_file._render(values)
+    text, picture = explorers.your_file.frame(**values)
     assert "lab" in text and "field" in text and not picture
-    text, picture = explorers.your_file._render(values | {"columns": "lab - field"})
+    text, picture = explorers.your_file.frame(**values | {"columns": "lab - field"})
     assert "upper side" in text and "row" in text and picture

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from ..base import style
 from ..base.distributions import NAMES, unit
@@ -26,11 +27,9 @@ _SHIFTS = [0.125, 0.25, 0.375, 0.5, 0.75, 1, 1.5, 2]
 
 
 def _delay_axes(axes: Axes, units: str) -> None:
-    ticks = [2, 5, 10, 20, 50, 100, 200, 500]
     axes.set(yscale="log", xlabel=f"actual shift ({units})", ylabel="mean delay")
-    span = axes.get_ylim()
-    axes.set_yticks(ticks, labels=map(str, ticks))
-    axes.set_ylim(span)
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=99))
+    axes.yaxis.set_major_formatter("{x:,g}")
     axes.minorticks_off()
     axes.legend()
 

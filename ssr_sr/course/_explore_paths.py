@@ -10,7 +10,6 @@ import functools
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from ..base import style
 from ..base.distributions import NAMES
@@ -19,29 +18,17 @@ from ..charts import NPSR, Cusum, ShiryaevRoberts
 from ..charts.results import Result
 from ._explore_scores import simulated
 from .panel import Explorer, choice, entry, slider, stops
+from .pictures import race_picture
 
 # %% ../../nbs/support/course/explore_paths.ipynb #fc6358ea
-def _draw_shares(axes: Axes, results: dict[str, Result], tau: int) -> None:
-    for (name, result), line in zip(results.items(), style.CHART_LINES.values(), strict=False):
-        limits = np.array(result.chart.limits)
-        limits = np.log(limits) if isinstance(result.chart, NPSR) else limits
-        watched = [path / h for path, h in zip(result.paths, limits, strict=True) if h < np.inf]
-        found = f"alarm at {result.alarm.index + 1}" if result.alarm else "no alarm"
-        time = np.arange(1, len(result.values) + 1)
-        axes.plot(time, np.max(watched, axis=0), label=f"{name}: {found}", **line)
-    axes.axhline(1, color=style.GREY, linewidth=1)
-    axes.axvline(tau + 0.5, color="black", linestyle=":")
-    axes.set(xlabel="observation", ylabel="statistic / limit", ylim=(-0.15, 1.75))
-    axes.figure.legend(loc="outside lower center", ncols=3, frameon=False)
+def _share(result: Result) -> np.ndarray:
+    limits = np.array(result.chart.limits)
+    limits = np.log(limits) if isinstance(result.chart, NPSR) else limits
+    return np.max([path / h for path, h in zip(result.paths, limits, strict=True) if h < np.inf], 0)
 
 
 def _race(x: np.ndarray, tau: int, charts: dict[str, Any]) -> Picture:
-    figure, (top, bottom) = style.figure(2, 1, 1.35, sharex=True, height_ratios=[1, 2])
-    top.plot(np.arange(1, len(x) + 1), x, ".", color="#333333")
-    top.axvline(tau + 0.5, color="black", linestyle=":")
-    top.set(ylabel="simulated\nvalue", title=f"The change comes after observation {tau}")
-    _draw_shares(bottom, {name: chart.run(x) for name, chart in charts.items()}, tau)
-    return figure
+    return race_picture(x, tau, {name: _share(chart.run(x)) for name, chart in charts.items()})
 
 
 @Explorer
@@ -77,8 +64,8 @@ def race(
 def spot_the_change(
     seen: int = slider("values seen", 40, 10, 200, 2),
     reveal: bool = entry("I call it: show the answer", False),
-    shift: float = stops("size of the shift", 0.75, [0.5, 0.75, 1, 1.5]),
-    game: int = slider("game", 1, 1, 30),
+    shift: float = stops("size of the shift", 0.75, [0.5, 0.75, 1, 1.5], resets=("seen", "reveal")),
+    game: int = slider("game", 1, 1, 30, resets=("seen", "reveal")),
 ) -> Picture:
     """Uncover a simulated stream and try to spot its shift, up or down, before the chart does."""
     rng = np.random.default_rng([game, 1])

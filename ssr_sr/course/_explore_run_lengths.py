@@ -19,6 +19,7 @@ from ..base.style import Picture
 from ..charts import Cusum, ShiryaevRoberts
 from ._explore_scores import rounded, simulated
 from .panel import Explorer, choice, slider, stops
+from .pictures import limit_picture
 from ..design.markov import RankChain
 from ..design.npsr_limits import npsr_arl, npsr_run_lengths
 from ..design.run_lengths import in_control_runs
@@ -113,20 +114,8 @@ def limit_curve(
 ) -> Picture:
     """Trade the limit against the ARL, and see the chance of a false alarm by each date."""
     chosen = KINDS[chart](zeta=zeta, arl0=arl0, side=side)
-    points = np.transpose(sorted([*_outline(chart, zeta, side), (arl0, chosen.limit)]))
-    figure, (left, right) = style.figure(1, 2)
-    left.semilogx(*points, ".-")
-    left.set_xlim(70, 15_000)
-    left.minorticks_off()
-    left.plot(arl0, chosen.limit, "o", color=style.RED, markersize=10)
-    left.set(xlabel=r"$\mathrm{ARL}_0$", ylabel="limit $h$", title=f"$h$ = {chosen.limit:.2f}")
-    lengths = np.sort(in_control_runs(chosen.scheme, chosen.limits, 2000, horizon=1000).lengths)
-    time = np.arange(1001)
-    right.plot(
-        time, (np.searchsorted(lengths, time, "right") - np.sum(lengths == 0)) / len(lengths)
-    )
-    right.set(xlabel="observations $n$", ylabel="simulated P(false alarm by $n$)", ylim=(0, 1.02))
-    return figure
+    lengths = in_control_runs(chosen.scheme, chosen.limits, 2000, horizon=1000).lengths
+    return limit_picture(_outline(chart, zeta, side), (arl0, chosen.limit), lengths)
 
 
 @Explorer

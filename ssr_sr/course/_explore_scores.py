@@ -15,7 +15,7 @@ from ..base import style
 from ..base.distributions import NAMES, sampler
 from ..base.style import Picture
 from .panel import Explorer, choice, slider, stops
-from .pictures import ranks_picture
+from .pictures import ranks_picture, scores_picture, tails_picture
 from ..design.run_lengths import score_law
 from ..method.ranks import count_earlier
 from ..method.recursions import shiryaev_roberts
@@ -82,25 +82,18 @@ def score_shapes(
     """See every score that is possible at step i, before and after dividing by v_i."""
     places, chosen = np.arange(1, i + 1) / (i + 1), _named_score(score)
     values, scores = chosen.unscaled(places), score_law(chosen, i)[0]
-    figure, axes = style.figure()
-    both = np.r_[-places, places]
-    axes.plot(both, np.r_[-values, values], "x", color=style.GREY, label="$J(u)$")
-    axes.plot(both, scores, "o", markersize=5, label=r"score $\xi = J(u) / v_i$")
-    axes.set(xlim=(-1, 1), ylim=(-3.2, 3.2), xlabel="$u = s_i r_i / (i + 1)$", ylabel="value")
-    axes.set_title(f"$v_i$ = {np.sqrt(np.mean(values**2)):.3f}, largest score {scores.max():.2f}")
-    axes.legend(loc="upper left")
-    return figure
+    return scores_picture(np.r_[-places, places], np.r_[-values, values], scores)
 
 # %% ../../nbs/support/course/explore_scores.ipynb #bf88ed97
 _DEGREES = [2.5, 3, 4, 5, 7, 10, 20, 50]
 
 
 @functools.cache
-def _student(degrees: float) -> tuple[Any, list[float]]:
+def _student(degrees: float) -> tuple[Any, dict[str, float]]:
     from scipy import stats
 
     dist = stats.t(degrees, scale=np.sqrt(1 - 2 / degrees))
-    return dist, [theta0(dist, score) for score in ("wilcoxon", "vdw")]
+    return dist, {name: theta0(dist, _FUNCTIONS[name]) for name in ("Wilcoxon", "Van der Waerden")}
 
 
 @Explorer
@@ -109,23 +102,9 @@ def tail_weight(
     shift: float = slider("target shift (sd)", 0.5, 0.25, 1.5, 0.25),
 ) -> Picture:
     """Make Student's t heavier in the tails, at a fixed variance, and watch theta_0."""
-    x, (dist, (theta, _)) = np.linspace(-4, 4, 201), _student(degrees)
-    figure, (left, right) = style.figure(1, 2)
-    left.plot(x, dist.pdf(x), label=f"$t$, {degrees:g} df")
-    left.plot(x, np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi), "--", color=style.GREY, label="normal")
-    left.set(xlabel="value (variance 1)", ylabel="density", ylim=(0, 0.85))
-    left.legend()
-    curves = np.transpose([_student(each)[1] for each in _DEGREES])
-    right.semilogx(_DEGREES, curves[0], label="Wilcoxon")
-    right.semilogx(_DEGREES, curves[1], ":", linewidth=2, label="Van der Waerden")
-    right.axhline(1, color=style.GREY, linestyle="--", label="raw values")
-    right.plot(degrees, theta, "o", color=style.BLUE, markersize=10)
-    right.set_xticks([3, 5, 10, 20, 50], labels=[3, 5, 10, 20, 50])
-    right.minorticks_off()
-    right.set(xlabel="degrees of freedom", ylabel=r"$\theta_0$")
-    right.set_title(rf"$\theta_0$ = {theta:.2f}, $\zeta$ = {theta * shift / 2:.2f}")
-    right.legend()
-    return figure
+    (dist, thetas), drawn = _student(degrees), sorted({*_DEGREES, degrees})
+    curves = {name: {each: _student(each)[1][name] for each in drawn} for name in thetas}
+    return tails_picture(dist, degrees, curves, shift)
 
 
 @Explorer

@@ -17,6 +17,8 @@ from typing import Any
 import numpy as np
 
 from ..base import style
+from ..base.arguments import one_of
+from ..base.notes import InputError, concerning
 
 # %% ../../nbs/support/course/settings.ipynb #1c59d4b7
 @dataclass(frozen=True)
@@ -55,24 +57,32 @@ def load_settings(start: str | Path = ".") -> Settings:
     for path in (parent / "settings.ini" for parent in (folder, *folder.parents)):
         parser = configparser.ConfigParser(inline_comment_prefixes="#")
         if parser.read(path, encoding="utf-8-sig") and parser.has_section("course"):
-            try:
+            with concerning("{path}", path=str(path)):
                 return _apply(parser["course"])
-            except ValueError as error:
-                raise ValueError(f"{path}: {error}") from None
     return Settings()
 
 
+def _number(section: configparser.SectionProxy, name: str, default: float) -> Any:
+    try:
+        return type(default)(section.get(name, str(default)))
+    except ValueError:
+        wanted = "a whole number" if isinstance(default, int) else "a number"
+        words = "{name} must be {wanted}, not {text!r}"
+        raise InputError.of(
+            "setting", words, name=name, wanted=wanted, text=section[name]
+        ) from None
+
+
 def _apply(section: configparser.SectionProxy) -> Settings:
-    known = {"seed", "trials", "quick_trials", "figure_width", "figure_height"}
-    if unknown := set(section) - known:
-        raise ValueError(f"unknown setting {min(unknown)!r}; choose from {sorted(known)}")
-    mode = section.get("trials", "quick").lower()
-    if mode not in ("quick", "paper"):
-        raise ValueError(f"trials must be 'quick' or 'paper', not {mode!r}")
-    style.default_size[0] = section.getfloat("figure_width", 8.0)
-    style.default_size[1] = section.getfloat("figure_height", 3.6)
-    quick = section.getint("quick_trials", 2000) if mode == "quick" else None
-    return Settings(section.getint("seed", 1994), quick)
+    known = ["figure_height", "figure_width", "quick_trials", "seed", "trials"]
+    if unknown := set(section) - set(known):
+        words = "unknown setting {name!r}; choose from {known:listed}"
+        raise InputError.of("setting", words, name=min(unknown), known=known)
+    mode = one_of("trials", section.get("trials", "quick").lower(), ("quick", "paper"))
+    style.default_size[0] = _number(section, "figure_width", 8.0)
+    style.default_size[1] = _number(section, "figure_height", 3.6)
+    quick = _number(section, "quick_trials", 2000) if mode == "quick" else None
+    return Settings(_number(section, "seed", 1994), quick)
 
 # %% ../../nbs/support/course/settings.ipynb #bd5f5175
 def assert_near(value: Any, target: Any, se: Any, slack: Any = 0.0) -> None:

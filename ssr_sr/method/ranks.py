@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..base.arguments import number
+from ..base.notes import InputError
 from ..base.observations import as_observations
 from ._kernels import rank_tree
 from ._kernels.rank_counts import count_in_batch
@@ -31,7 +32,8 @@ def count_earlier(values: Any) -> tuple[np.ndarray, np.ndarray]:
     """
     keys = as_observations(values, "values").values
     if np.isnan(keys).any():
-        raise ValueError("values has missing entries, which have no rank; drop them first")
+        words = "values has missing entries, which have no rank; drop them first"
+        raise InputError.of("missing-values", words)
     return count_in_batch(keys)
 
 # %% ../../nbs/01_ranks.ipynb #d0f0f19b

@@ -1,0 +1,67 @@
+"""A copy of the course keeps what is there, hides solutions from students, and exports."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from ssr_sr.base.notes import InputError
+from ssr_sr.course import load_settings
+from ssr_sr.course.handout import copy_course
+
+ROOT = Path(__file__).parent.parent
+
+
+def cells(path):
+    return json.loads(path.read_bytes())["cells"]
+
+
+def test_files_that_are_there_are_kept(tmp_path):
+    (tmp_path / "settings.ini").write_text("mine")
+    assert "left the 1 already there" in copy_course(tmp_path)
+    assert (tmp_path / "settings.ini").read_text() == "mine"
+    assert copy_course(tmp_path).startswith("Copied 0 files")
+
+
+def test_a_students_copy_lacks_the_solutions_and_nothing_else(tmp_path):
+    copy_course(tmp_path, student=True)
+    assert not (tmp_path / "docs" / "teaching.md").exists()
+    for path in ROOT.glob("nbs/[0-9]*.ipynb"):
+        kept = [c for c in cells(path) if not "".join(c["source"]).startswith("@solution")]
+        assert cells(tmp_path / "nbs" / path.name) == kept
+    assert copy_course(tmp_path, student=True).startswith("Copied 0 files")
+
+
+def test_a_students_copy_is_refused_on_top_of_a_teachers(tmp_path):
+    copy_course(tmp_path)
+    with pytest.raises(InputError) as refusal:
+        copy_course(tmp_path, student=True)
+    assert refusal.value.note.kind == "solutions-present"
+
+
+def test_chapter_1s_walk_through_edit_export_and_import(tmp_path):
+    copy_course(tmp_path, student=True)
+    chapter = tmp_path / "nbs" / "01_ranks.ipynb"
+    notebook = json.loads(chapter.read_bytes())
+    (cell,) = [c for c in notebook["cells"] if c["source"][0].startswith("def signed_rank_of")]
+    cell["source"].insert(0, "#| export\n")
+    chapter.write_text(json.dumps(notebook))
+    text = "".join(line for cell in notebook["cells"] for line in cell["source"])
+    (commands,) = re.findall(r"```sh\n(.*?)```", text, re.S)
+    env = {name: value for name, value in os.environ.items() if name != "IN_TEST"}
+    env["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{env['PATH']}"
+    done = subprocess.run(["sh", "-ec", commands], cwd=tmp_path, env=env, capture_output=True)
+    assert done.stdout.split() == [b"-2"], done.stderr.decode()
+    exported = {path.relative_to(tmp_path) for path in tmp_path.glob("ssr_sr/**/*.py")}
+    assert exported == {path.relative_to(ROOT) for path in ROOT.glob("ssr_sr/**/*.py")}
+
+
+@pytest.mark.parametrize("line", ["sead = 1", "seed = 1.5", "trials = many", "figure_width = wide"])
+def test_a_bad_setting_is_named_with_its_file(line, tmp_path):
+    (tmp_path / "settings.ini").write_text(f"[course]\n{line}\n")
+    with pytest.raises(InputError, match=rf"settings\.ini: .*{line.split()[0]}"):
+        load_settings(tmp_path)
