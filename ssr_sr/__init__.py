@@ -27,8 +27,9 @@ if TYPE_CHECKING:
     from ssr_sr.checks.assumptions import check
     from ssr_sr.design.calibration import CalibrationWarning
     from ssr_sr.files import read_series
-    from ssr_sr.method.recursions import Limits, cusum, shiryaev_roberts
+    from ssr_sr.method.recursions import Limits
     from ssr_sr.method.reference import estimate_theta0, theta0
+    from ssr_sr.method.schemes import cusum, shiryaev_roberts
     from ssr_sr.method.scores import rank_scores
     from ssr_sr.method.ties import sequential_ranks
 
@@ -51,8 +52,8 @@ _HOMES = {
     "rank_scores": "method.scores",
     "theta0": "method.reference",
     "estimate_theta0": "method.reference",
-    "shiryaev_roberts": "method.recursions",
-    "cusum": "method.recursions",
+    "shiryaev_roberts": "method.schemes",
+    "cusum": "method.schemes",
     "DataWarning": "base.notes",
     "CalibrationWarning": "design.calibration",
     "StateFileError": "charts.saved",

@@ -56,7 +56,7 @@ def episodes(result: Any) -> list[list[Alarm]]:
 def _rate_line(result: Any) -> str:
     chart = result.chart
     try:
-        arl = chart.arl0 if chart.short_name == "NPSR" and chart.arl0 else chart.arl().value
+        arl = chart.stated_arl()
     except TooRareError:
         arl = math.inf
     if arl > LONGEST:

@@ -6,16 +6,16 @@
 __all__ = ['Alarm', 'label_at', 'explain_alarm', 'warn_if_swamped']
 
 # %% ../../nbs/support/charts/alarms.ipynb #21751294
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..base.notes import DataWarning
-from .change_points import last_zero, least_squares, middle_mean
-from ..method.engines import Engine, Options, RankEngine, Trace
+from ..base.notes import Note, Option, tell
+from .change_points import middle_mean
+from ..method.engines import Engine, Trace
+from ..method.options import Options
 from ..method.ties import deviations
 
 # %% ../../nbs/support/charts/alarms.ipynb #77a6c635
@@ -68,16 +68,19 @@ def label_at(labels: Sequence[Any] | None, position: int) -> Any:
 
 
 def explain_alarm(
-    engine: Engine, options: Options, trace: Trace, values: np.ndarray, positions: Any, label: Any
+    engine: Engine,
+    options: Options,
+    trace: Trace,
+    values: np.ndarray,
+    positions: Any,
+    label: Any,
+    seasons: np.ndarray | None = None,
 ) -> Alarm:
     """Describe a trace's alarm from its `values`, their `positions` and a ``label(position)``."""
     assert trace.alarm is not None
     at, side = trace.alarm
-    if isinstance(engine, RankEngine) and not engine.scheme.is_sr:
-        change = last_zero(getattr(trace, side)[: at + 1])
-    else:
-        change = least_squares(trace.scores[: at + 1], side)
-    before = np.concatenate([getattr(engine, "reference", []), values[:change]])
+    change = engine.change_point(trace)
+    before = np.concatenate([engine.reference, values[:change]])
     size = _size(engine, options.median, before, values[change : at + 1])
     index, start = int(positions[at]), int(positions[change])
     size = size if np.isfinite(size) else None
@@ -94,9 +97,11 @@ def warn_if_swamped(engine: Engine, options: Options, values: np.ndarray) -> Non
     signed = options.median is not None and engine.score.detect == "location"
     share = np.mean(sample == (0 if signed else np.sort(sample)[len(sample) // 2]))
     if share > 0.5:
-        warnings.warn(
-            f"{share:.0%} of the values {'are zeros (equal to the median)' if signed else 'tie'}, "
-            "so false alarms may come more often than stated; ties='random' keeps the rate exact",
-            DataWarning,
-            stacklevel=3,
+        words = "{share:.0%} of the values {tie}, so false alarms may come more often than stated; "
+        tie = "are zeros (equal to the median)" if signed else "tie"
+        remedy = Option("ties", "random")
+        tell(
+            Note(
+                "ties", words + "{remedy} keeps the rate exact", share=share, tie=tie, remedy=remedy
+            )
         )

@@ -13,13 +13,17 @@ from typing import Any, ClassVar
 
 from ..base.arguments import number, one_of
 from ..base.estimates import Estimate, mean_of
+from ..base.notes import InputError, Option
 from ..base.observations import as_observations
 from .alarms import warn_if_swamped
-from .results import Result, run_chart, screen
+from .batch import run_chart, screen
+from .kinds import KINDS, Kind
+from .results import Result
 from .saved import decode_number, encode_number
 from .streams import Stream
 from ..design.delays import simulate_delays
-from ..method.engines import Engine, Options, checked_options
+from ..method.engines import Engine
+from ..method.options import Options, checked_options
 from ..method.recursions import Limits
 
 # %% ../../nbs/support/charts/chart.ipynb #56b9092e
@@ -28,7 +32,8 @@ def given_limits(limit: Any, side: str, lowest: float) -> Limits:
     one_of("side", side, ("both", "upper", "lower"))
     pair = limit if isinstance(limit, tuple | list) else (limit, limit)
     if len(pair) != 2:
-        raise ValueError(f"limit must be one number or an (upper, lower) pair, not {limit!r}")
+        words = "{name} must be one number or an (upper, lower) pair, not {limit!r}"
+        raise InputError.of("not-a-limit", words, name=Option("limit"), limit=limit)
     watched = zip(("upper", "lower"), pair, strict=True)
     return Limits(
         **{s: number("limit", h, lowest, above=True) for s, h in watched if side in (s, "both")}
@@ -49,6 +54,9 @@ class Chart(ABC):
         The unit of `shift`.
     detect : {"location", "scale"}
     known_median : bool
+    period : int
+        The length of the cycle; 1 if there is none.
+    autocorrelated : bool
     """
 
     short_name: ClassVar[str]
@@ -59,6 +67,8 @@ class Chart(ABC):
     unit: str | None
     detect: str = "location"
     known_median: bool = True
+    period: int = 1
+    autocorrelated: bool = False
     _engine: Engine
     _lasting_lean: float  # a mean score above this between two alarms makes them one shift
     _quick_horizon: ClassVar[int]  # a summary gives alarm_probability() up to this n
@@ -66,6 +76,10 @@ class Chart(ABC):
     @abstractmethod
     def arl(self) -> Estimate:
         """Return the in-control average run length, both sides together."""
+
+    def stated_arl(self) -> float:
+        """Return the in-control ARL that a summary quotes."""
+        return self.arl().value
 
     @abstractmethod
     def alarm_probability(self, n: int) -> Estimate:
@@ -79,6 +93,11 @@ class Chart(ABC):
     @abstractmethod
     def title(self) -> str:
         """The chart's name in words."""
+
+    @property
+    def kind(self) -> Kind:
+        """The chart's entry in the table of kinds."""
+        return KINDS[self.short_name]
 
     @abstractmethod
     def _tuning(self) -> dict[str, Any]:

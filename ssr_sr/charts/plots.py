@@ -81,8 +81,8 @@ def _draw_data(axes: Axes, result: Any, x: np.ndarray) -> None:
 
 def _draw_statistics(axes: Axes, result: Any, x: np.ndarray) -> None:
     chart, there = result.chart, ~np.isnan(result.values)
-    in_logs = chart.short_name == "NPSR"
-    limits = np.log(chart.limits) if in_logs else np.array(chart.limits)
+    scale = chart._engine.scale
+    limits = scale.plotted(chart.limits)
     for path, limit, sign, side in zip(
         result.paths, limits, (1, -1), ("upper", "lower"), strict=True
     ):
@@ -92,7 +92,7 @@ def _draw_statistics(axes: Axes, result: Any, x: np.ndarray) -> None:
                 x[there], sign * path[there], color=colour, label=label, marker="." * (len(x) < 3)
             )
             axes.axhline(sign * limit, color=colour, linestyle="--", linewidth=1)
-            shown = f"{side} limit {'log ' * in_logs}{getattr(chart.limits, side):.5g}"
+            shown = f"{side} limit {scale.prefix}{getattr(chart.limits, side):.5g}"
             align: Any = {"va": "bottom" if sign > 0 else "top", "color": colour, "fontsize": 10}
             place, gap = ("axes fraction", "data"), (4, 3 * sign)
             axes.annotate(shown, (0, sign * limit), gap, place, "offset points", **align)
@@ -101,9 +101,7 @@ def _draw_statistics(axes: Axes, result: Any, x: np.ndarray) -> None:
     low = min(low, -1.5 * reach) if limits[1] < np.inf else low
     high = max(high, 1.5 * reach) if limits[0] < np.inf else high
     axes.set_ylim(max(low, -2.2 * reach), min(high, 2.2 * reach))
-    axes.set_ylabel(
-        {"S-R": "S-R $D_i$", "CUSUM": "CUSUM $C_i$"}.get(chart.short_name, r"NPSR $\log R_n$")
-    )
+    axes.set_ylabel(chart.kind.statistic)
 
 
 def _draw_evidence(axes: Axes, result: Any, x: np.ndarray) -> None:

@@ -4,9 +4,10 @@
 
 # %% auto #0
 __all__ = ['FORMAT', 'VERSION', 'StateFileError', 'encode_number', 'decode_number', 'encode_label', 'decode_label',
-           'write_atomically', 'write_state', 'read_state']
+           'flush_folder', 'write_atomically', 'state_bytes', 'write_state', 'read_state']
 
 # %% ../../nbs/support/charts/saved.ipynb #04e54950
+import base64
 import contextlib
 import datetime
 import hashlib
@@ -21,11 +22,14 @@ from typing import Any
 
 import numpy as np
 
+from ..base.notes import InputError, InputTypeError
+
 # %% ../../nbs/support/charts/saved.ipynb #61a93151
-FORMAT, VERSION = "ssr_sr stream", 1
+FORMAT, VERSION = "ssr_sr stream", 2
+_PACKED_FROM = 10_000  # values; reading that many as decimals starts to be felt
 
 
-class StateFileError(ValueError):
+class StateFileError(InputError):
     """A saved stream is damaged, or is not one that this version can read."""
 
 
@@ -65,7 +69,8 @@ def encode_label(label: Any) -> Any:
         return {"duration": pd.Timedelta(label).isoformat()}
     if isinstance(label, pd.Period):
         return {"period": label.start_time.isoformat(), "frequency": label.freqstr}
-    raise TypeError(f"cannot save a {type(label).__name__} as a label; use text, numbers or dates")
+    words = "cannot save a {what} as a label; use text, numbers or dates"
+    raise InputTypeError.of("unsavable-label", words, what=type(label).__name__)
 
 
 def decode_label(saved: Any) -> Any:
@@ -91,6 +96,16 @@ def decode_label(saved: Any) -> Any:
     return readers[kind](text)
 
 # %% ../../nbs/support/charts/saved.ipynb #18ff701b
+def flush_folder(folder: str | Path) -> None:
+    """Force a folder's list of names to disk, where the system allows it."""
+    with contextlib.suppress(OSError):  # Windows and some network drives do not
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
 def write_atomically(path: str | Path, data: bytes) -> None:
     """Replace the file at `path` so that a crash leaves either the old contents or the new."""
     target = Path(os.path.realpath(path))
@@ -105,6 +120,9 @@ def write_atomically(path: str | Path, data: bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
+        flush_folder(target.parent)
+    except OSError as error:  # name the user's file, not the draft
+        raise OSError(error.errno, error.strerror, str(path)) from error
     finally:
         draft.unlink(missing_ok=True)
 
@@ -114,26 +132,46 @@ def _checksum(content: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def write_state(path: str | Path, content: dict[str, Any]) -> None:
-    """Save a stream's content under the format's name, version and checksum."""
+def _spelled(values: np.ndarray) -> Any:
+    if len(values) < _PACKED_FROM:
+        return list(map(encode_number, values.tolist()))
+    return base64.b64encode(values.astype("<f8").tobytes()).decode()
+
+
+def state_bytes(content: dict[str, Any]) -> bytes:
+    """Return the file for a stream's content, under the format's name, version and checksum."""
+    if isinstance(content.get("values"), np.ndarray):
+        content = content | {"values": _spelled(content["values"])}
     document = {"format": FORMAT, "version": VERSION, "sha256": _checksum(content)}
-    write_atomically(path, json.dumps(document | {"stream": content}).encode() + b"\n")
+    return json.dumps(document | {"stream": content}).encode() + b"\n"
+
+
+def write_state(path: str | Path, content: dict[str, Any]) -> None:
+    """Save a stream's content."""
+    write_atomically(path, state_bytes(content))
 
 
 def read_state(path: str | Path) -> dict[str, Any]:
-    """Read what `write_state` saved, or raise `StateFileError`."""
+    """Read what `write_state` saved, in this or an earlier version, or raise `StateFileError`."""
+
+    def refusal(kind: str, words: str, **values: Any) -> StateFileError:
+        return StateFileError.of(kind, "{path:printable} " + words, path=path, **values)
+
     try:
         document = json.loads(Path(path).read_bytes())
     except (ValueError, RecursionError):
-        raise StateFileError(
-            f"{path} is damaged or is not a saved stream: not valid JSON"
-        ) from None
+        words = "is damaged or is not a saved stream: not valid JSON"
+        raise refusal("damaged-state", words) from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise StateFileError(f"{path} is not a saved stream")
+        raise refusal("not-a-state", "is not a saved stream")
     version = document.get("version")
     if isinstance(version, int) and version > VERSION:
-        raise StateFileError(f"{path} has the newer format version {version}; upgrade ssr_sr")
-    with contextlib.suppress(KeyError, ValueError):
-        if version == VERSION and _checksum(document["stream"]) == document["sha256"]:
-            return document["stream"]
-    raise StateFileError(f"{path} is damaged: it does not match its checksum; restore a backup")
+        words = "has the newer format version {version}; upgrade ssr_sr"
+        raise refusal("newer-state", words, version=version)
+    with contextlib.suppress(KeyError, ValueError, AttributeError):
+        content = document["stream"]
+        if version in range(1, VERSION + 1) and _checksum(content) == document["sha256"]:
+            if isinstance(content.get("values"), str):
+                content["values"] = np.frombuffer(base64.b64decode(content["values"]), "<f8")
+            return content
+    raise refusal("damaged-state", "is damaged: it does not match its checksum; restore a backup")

@@ -9,21 +9,24 @@ __all__ = ['Stream', 'resume']
 import copy
 import dataclasses
 import json
-import warnings
 from array import array
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base.notes import DataWarning
+from ..base.notes import InputError, InputTypeError, Note, Option, tell
 from ..base.observations import Observations, as_float, as_observations
 from . import saved
 from .alarms import Alarm, explain_alarm, label_at, warn_if_swamped
-from .results import Result, public_levels, run_chart, screen
-from ..method.engines import UNBOUNDED_MESSAGE, Options
-from ..method.live import FULL, MISSING, UNBOUNDED
+from .batch import run_chart, screen
+from .results import Result
+from ..method.live import FULL, MISSING, UNBOUNDED, UNBOUNDED_MESSAGE
+from ..method.options import Options
+
+if TYPE_CHECKING:
+    from ssr_sr.charts.chart import Chart
 
 # %% ../../nbs/support/charts/streams.ipynb #0232f7c5
 class Stream:
@@ -33,25 +36,31 @@ class Stream:
     ----------
     chart : Chart
     options : Options
-    alarms : list of Alarm
-        All so far. Without restart there is at most one, and the statistics run on after it.
-    n_missing : int
-        How many values were skipped.
     notes : dict
         Anything of your own that JSON can hold; it is saved with the stream.
     """
 
-    def __init__(self, chart: Any, options: Options):
+    def __init__(self, chart: "Chart", options: Options):
         self.chart, self.options = chart, options
-        self.alarms: list[Alarm] = []
         self.notes: dict[str, Any] = {}
-        self.n_missing = 0
+        self._other_fields: dict[str, Any] = {}  # of the file that it came from, such as a job's
         self._values = array("d")
         self._labels: list[Any] = []  # as far as the last value that was given one
+        self._torn = True
+        self._mend()
+
+    def _mend(self) -> None:
+        """Work everything out again from the history, if a change was cut short."""
+        if not self._torn:
+            return
+        del self._labels[self.n :]
+        self._alarms: list[Alarm] = []
+        self._n_missing = 0
         self._start = self._clock = 0  # position of the last restart, and values seen before it
-        self._quiet = False
-        self._live = chart._engine.live(options)
+        self._live = self.chart._engine.live(self.options)
         self._step: Callable[[float], int] = self._live.step
+        self._catch_up(0)
+        self._torn = False
 
     def update(self, value: Any, label: Any = None) -> Alarm | None:
         """Take one observation.
@@ -70,69 +79,123 @@ class Stream:
         """
         if not isinstance(value, float):
             value = as_float(value)
+        if self._torn:
+            self._mend()
+        self._torn = True
         event = self._step(value)
         if event or label is not None:
             return self._record(value, label, event)
         self._values.append(value)
+        self._torn = False
         return None
 
     def _record(self, value: float, label: Any, event: int) -> Alarm | None:
         while event == FULL:
             self._live.grow()
             event = self._step(value)
-        if event == UNBOUNDED:
-            raise ValueError(UNBOUNDED_MESSAGE)
-        if event == MISSING:
-            if self.options.nan_policy == "raise":
-                raise ValueError("the value is missing; nan_policy='omit' would skip it")
-            if not self.n_missing and not self._quiet:
-                message = "skipped 1 missing value; stream.n_missing counts it and any later ones"
-                warnings.warn(message, DataWarning, stacklevel=3)
-            self.n_missing += 1
+        if event in (MISSING, UNBOUNDED):
+            self._torn = False  # the step changed nothing
+            self._admit_unranked(event)
+            self._torn = True
+            self._n_missing += 1
+            self._live.seek(self.n + 1)
         if label is not None:
-            self._labels.extend(range(len(self._labels), self.n))
-            self._labels.append(label)
+            self._add_labels([label])
         self._values.append(value)
-        return self._raise_alarm() if event and event != MISSING else None
-
-    def _raise_alarm(self) -> Alarm:
-        engine, values = self.chart._engine, np.array(self._values[self._start :])
-        positions = np.flatnonzero(~np.isnan(values))
-        values = values[positions]
-        trace = engine.trace(values, self.options, self._clock, stop=True)
-        alarm = explain_alarm(
-            engine, self.options, trace, values, positions + self._start, self._label
-        )
-        self.alarms.append(alarm)
-        if self.options.restart:
-            self._start, self._clock = self.n, self.n - self.n_missing
-            self._live.restart(self._clock)
-        else:
-            self._live.silence()
-        if len(self.alarms) == 1 and not self._quiet:
-            warn_if_swamped(engine, self.options, values)
+        alarm = self._raise_alarm(self.n) if event and event != MISSING else None
+        self._torn = False
+        if alarm and len(self._alarms) == 1:
+            warn_if_swamped(self.chart._engine, self.options, self._present(0, self.n)[0])
         return alarm
+
+    def _admit_unranked(self, event: int) -> None:
+        if event == UNBOUNDED:
+            raise InputError(UNBOUNDED_MESSAGE)
+        if self.options.nan_policy == "raise":
+            words = "the value is missing; {remedy} would skip it"
+            raise InputError.of("missing-value", words, remedy=Option("nan_policy", "omit"))
+        if not self._n_missing:
+            words = "skipped 1 missing value; stream.n_missing counts it and any later ones"
+            tell(Note("missing-values", words, count=1, first=self.n))
+
+    def _add_labels(self, labels: list[Any]) -> None:
+        if labels:
+            self._labels.extend(range(len(self._labels), self.n))
+            self._labels += [n if it is None else it for n, it in enumerate(labels, self.n)]
 
     def _label(self, position: int) -> Any:
         return label_at(self._labels if position < len(self._labels) else None, position)
 
+    def _present(self, start: int, stop: int) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+        """Return the values of a stretch that are not missing, their positions and seasons."""
+        values = np.frombuffer(self._values[start:stop])
+        there = np.flatnonzero(~np.isnan(values))
+        seasons = (there + start) % self.chart.period if self.chart.period > 1 else None
+        return values[there], there + start, seasons
+
+    def _raise_alarm(self, stop: int) -> Alarm:
+        engine, options = self.chart._engine, self.options
+        values, positions, seasons = self._present(self._start, stop)
+        trace = engine.trace(values, options, self._clock, False, seasons)
+        alarm = explain_alarm(engine, options, trace, values, positions, self._label, seasons)
+        self._alarms.append(alarm)
+        if options.restart:
+            self._start, self._clock = stop, self._clock + len(values)
+            self._live.restart(self._clock)
+        else:
+            self._live.silence()
+        return alarm
+
+    def _catch_up(self, first: int) -> None:
+        """Give the statistic the history from position `first` on."""
+        for start in range(first, self.n, 8192):
+            values, positions, seasons = self._present(start, start + 8192)
+            self._n_missing += min(self.n - start, 8192) - len(values)
+            done = 0
+            while done < len(values):
+                places = None if seasons is None else seasons[done:]
+                paths, side = self._live.feed(values[done:], places)
+                done += paths.shape[1]
+                if side:
+                    self._raise_alarm(int(positions[done - 1]) + 1)
+        self._live.seek(self.n)
+
+    def _take(self, values: np.ndarray, labels: list[Any]) -> None:
+        """Add to the history and catch up; after an error or an interrupt, nothing was added."""
+        self._mend()
+        first, labelled = self.n, len(self._labels)
+        try:
+            self._torn = True
+            self._add_labels(labels)
+            self._values.frombytes(values.tobytes())
+            self._catch_up(first)
+        except BaseException:
+            del self._values[first:], self._labels[labelled:]
+            raise
+        self._torn = False
+
     def extend(self, x: Any) -> list[Alarm]:
         """Take a whole series, with its pandas labels if it has any, and return the new alarms."""
         series, before = as_observations(x), len(self.alarms)
-        values = screen(series, self.options)
-        if self.options.sigma is not None:  # refuse an infinite value before taking any
-            self.chart._engine.trace(values, self.options, 0, stop=True)
-        self._replay(series.values.tolist(), [] if series.labels is None else list(series.labels))
-        warn_if_swamped(self.chart._engine, self.options, values)
-        return self.alarms[before:]
+        warn_if_swamped(self.chart._engine, self.options, screen(series, self.options))
+        self._take(series.values, [] if series.labels is None else list(series.labels))
+        return self._alarms[before:]
 
-    def _replay(self, values: Any, labels: list[Any]) -> None:
-        self._quiet = True
-        try:
-            for position, value in enumerate(values):
-                self.update(value, labels[position] if position < len(labels) else None)
-        finally:
-            self._quiet = False
+    @property
+    def alarms(self) -> list[Alarm]:
+        """All so far. Without restart there is at most one, and the statistics run on after it."""
+        self._mend()
+        return self._alarms
+
+    @alarms.setter
+    def alarms(self, alarms: list[Alarm]) -> None:
+        self._alarms = alarms
+
+    @property
+    def n_missing(self) -> int:
+        """How many values were skipped."""
+        self._mend()
+        return self._n_missing
 
     @property
     def n(self) -> int:
@@ -147,15 +210,20 @@ class Stream:
     @property
     def upper(self) -> float:
         """The upper statistic now; just after a restart, its starting value."""
-        return float(public_levels(self.chart._engine, self._live.levels()[0]))
+        return self._level(0)
 
     @property
     def lower(self) -> float:
         """The lower statistic now."""
-        return float(public_levels(self.chart._engine, self._live.levels()[1]))
+        return self._level(1)
+
+    def _level(self, side: int) -> float:
+        self._mend()
+        return float(self.chart._engine.scale.public(self._live.levels()[side]))
 
     def result(self) -> Result:
         """Return the `Result` of everything so far, to print, plot or tabulate."""
+        self._mend()
         labels = None
         if self._labels:
             import pandas as pd
@@ -163,18 +231,22 @@ class Stream:
             labels = pd.Index([*self._labels, *range(len(self._labels), self.n)])
         return run_chart(self.chart, Observations(np.array(self._values), labels), self.options)
 
-    def save(self, path: str | Path) -> None:
-        """Write the stream to a JSON file for `load_stream`. A crash leaves the old file whole."""
+    def content(self) -> dict[str, Any]:
+        """Return what `save` writes: plain JSON values, but for an array of the observations."""
         if json.loads(json.dumps(self.notes, allow_nan=False)) != self.notes:
-            raise TypeError("notes must be plain JSON: text keys, and lists rather than tuples")
-        content = {
+            words = "notes must be plain JSON: text keys, and lists rather than tuples"
+            raise InputTypeError.of("unsavable-notes", words)
+        return self._other_fields | {
             "chart": self.chart.settings(),
             "options": dataclasses.asdict(self.options),
-            "values": list(map(saved.encode_number, self._values)),
-            "labels": list(map(saved.encode_label, self._labels)),
+            "values": np.array(self._values),
+            "labels": list(map(saved.encode_label, self._labels[: self.n])),
             "notes": self.notes,
         }
-        saved.write_state(path, content)
+
+    def save(self, path: str | Path) -> None:
+        """Write the stream to a JSON file for `load_stream`. A crash leaves the old file whole."""
+        saved.write_state(path, self.content())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return resume, (self.chart, self.options, self._values, self._labels, self.notes)
@@ -183,9 +255,10 @@ class Stream:
         return f"<Stream of {self.chart!r}: {self.n:,} values, {len(self.alarms):,} alarms>"
 
 
-def resume(chart: Any, options: Options, values: Any, labels: list[Any], notes: dict) -> Stream:
+def resume(chart: "Chart", options: Options, values: Any, labels: list[Any], notes: dict) -> Stream:
     """Rebuild a stream from its history."""
     stream = Stream(chart, options)
-    stream._replay(values, labels)
+    values = np.array(values if hasattr(values, "__len__") else list(values), float)
+    stream._take(values, labels[: len(values)])
     stream.notes = copy.deepcopy(notes)
     return stream

@@ -15,10 +15,10 @@ from ..base.arguments import number
 from ..base.observations import Observations, as_observations
 from ..base.text import label_text, printable
 from ..charts.alarms import label_at
-from ..charts.results import screen
+from ..charts.batch import screen
 from . import _findings as words
 from .assessment import LEVEL, Assessment, Finding
-from ..method.engines import Options
+from ..method.options import Options
 from ..method.ties import deviations
 
 # %% ../../nbs/18_assumptions.ipynb #c4d8d352

@@ -24,7 +24,8 @@ from ..design.markov import RankChain
 from ..design.npsr_limits import npsr_arl, npsr_run_lengths
 from ..design.run_lengths import in_control_runs
 from ..method.npsr import tune
-from ..method.recursions import Limits, Scheme
+from ..method.recursions import Limits
+from ..method.schemes import Scheme
 
 # %% ../../nbs/support/course/explore_run_lengths.ipynb #b6c62fab
 KINDS: dict[str, Any] = {"S-R": ShiryaevRoberts, "CUSUM": Cusum}

@@ -18,8 +18,8 @@ from .panel import Explorer, choice, slider, stops
 from .pictures import ranks_picture, scores_picture, tails_picture
 from ..design.run_lengths import score_law
 from ..method.ranks import count_earlier
-from ..method.recursions import shiryaev_roberts
 from ..method.reference import theta0
+from ..method.schemes import shiryaev_roberts
 from ..method.scores import as_score, rank_scores
 from ..method.ties import sequential_ranks
 

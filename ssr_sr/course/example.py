@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.arguments import one_of
-from ..method.recursions import cusum, shiryaev_roberts
+from ..method.schemes import cusum, shiryaev_roberts
 from ..method.scores import as_score, rank_scores
 from ..method.ties import sequential_ranks
 

@@ -10,19 +10,11 @@ import math
 from collections.abc import Callable
 
 from ..base.estimates import Estimate
+from ..base.notes import InputError, Option
 from .chains import TooRareError
-from ..method.recursions import Scheme
+from ..method.schemes import Scheme
 
 # %% ../../nbs/support/design/limit_search.ipynb #89839d15
-def _first_guess(scheme: Scheme, arl: float) -> tuple[float, float]:
-    """Return a limit and the slope of log ARL there, from Brownian-motion approximations."""
-    zeta = max(scheme.zeta, 1e-6)
-    if scheme.is_sr:
-        return (math.log(arl) - 1.17 * zeta) / (1 + zeta**4 / 2), 1 + zeta**3
-    reach = math.log1p(2 * zeta * math.sqrt(arl) + 2 * zeta**2 * arl) / (2 * zeta)
-    return max(reach - 1.17, 0.1), 2 * zeta + 1.5 / reach
-
-
 def search(
     arl_at: Callable[[float], Estimate], target: float, scheme: Scheme, rough_arl: float
 ) -> tuple[float, Estimate]:
@@ -39,8 +31,8 @@ def search(
             found[limit] = Estimate(math.inf)
         return math.log(found[limit].value / target)
 
-    lowest = -5.0 if scheme.is_sr else 0.001
-    limit, slope = _first_guess(scheme, rough_arl)
+    lowest = max(scheme.rule.floor + 0.001, -5.0)
+    limit, slope = scheme.rule.rough_limit(max(scheme.zeta, 1e-6), rough_arl)
     low, high, last = -math.inf, math.inf, None
     while high - low > 1.5e-4:
         limit = round(min(max(limit, low + 1e-4, lowest), high - 1e-4), 4)
@@ -48,9 +40,12 @@ def search(
         if abs(gap) < max(5e-4, 0.5 * found[limit].se / target):
             return limit, found[limit]
         if gap > 0 and limit == lowest:
-            raise ValueError(
-                f"at zeta={scheme.zeta:.4g} even the lowest limit gives too few alarms; "
-                "lower zeta or raise arl0"
+            raise InputError.of(
+                "arl-too-short",
+                "at {zeta:.4g} for zeta, even the lowest limit gives too few alarms; "
+                "lower zeta or raise {remedy}",
+                zeta=scheme.zeta,
+                remedy=Option("arl0"),
             )
         low, high = (limit, high) if gap < 0 else (low, limit)
         if last is not None and 0 < (secant := (gap - last[1]) / (limit - last[0])) < math.inf:

@@ -10,18 +10,19 @@ import bisect
 import contextlib
 import functools
 import math
-import warnings
 
 import numpy as np
 
 from ..base.arguments import number, one_of, whole_number
 from ..base.estimates import Estimate, mean_of, quantile_of
+from ..base.notes import InputError, Note, Noted, Option, tell
 from ._limit_search import search
 from .chains import Chain, TooRareError
 from .markov import RankChain
 from .normal_theory import NormalChain
 from .run_lengths import in_control_runs, require_alarms, score_law, simulate_arl
-from ..method.recursions import Limits, Scheme
+from ..method.recursions import Limits
+from ..method.schemes import Scheme
 
 # %% ../../nbs/10_calibration.ipynb #8e59df37
 _SEED = 1961  # fixed, so that the same arguments always give the same limit
@@ -83,6 +84,10 @@ def in_control_arl(scheme: Scheme, limits: Limits) -> Estimate:
     chains = _chains(scheme, limits)
     rough = 1 / sum(1 / chain.arl() for chain in chains.values())
     affordable = int(min(_STEPS / rough, 1e6))
+    if scheme.idle and affordable > 40_000:  # early scores are too coarse for the grid
+        return simulate_arl(scheme, limits, min(affordable, 100_000), _SEED)
+    if scheme.idle:
+        return Estimate(scheme.idle + rough, 0.005 * rough)
     if (len(chains) == 2 and rough < 50) or (_is_lumpy(scheme) and affordable > 20_000):
         return simulate_arl(scheme, limits, affordable, _SEED)
     if len(chains) == 1 or affordable < 32:
@@ -94,7 +99,7 @@ def in_control_arl(scheme: Scheme, limits: Limits) -> Estimate:
     return Estimate(arl.value, math.hypot(arl.se, 0.001 * arl.value))  # the grid errs too
 
 # %% ../../nbs/10_calibration.ipynb #c0e9b892
-class CalibrationWarning(UserWarning):
+class CalibrationWarning(Noted, UserWarning):
     """No limit is known to give the wanted ARL to within 0.5%."""
 
 
@@ -116,7 +121,7 @@ def _solve(scheme: Scheme, arl0: float, side: str) -> tuple[Limits, Estimate]:
             return Limits(**{side: h})
         return Limits(h, _fair_lower_limit(scheme, h) if scheme.score.detect == "scale" else h)
 
-    one_side = arl0 * (2 if side == "both" else 1)
+    one_side = (arl0 - scheme.idle) * (2 if side == "both" else 1)
     limit, arl = search(lambda h: in_control_arl(scheme, limits_at(h)), arl0, scheme, one_side)
     return limits_at(limit), arl
 
@@ -138,19 +143,32 @@ def find_limits(scheme: Scheme, arl0: float = 500, side: str = "both") -> Limits
         Their true ARL is within 0.5% of `arl0`, or else a `CalibrationWarning` says what it is.
     """
     highest = 3 if scheme.score.function == "raw" else 1.2
-    number("to compute a limit, zeta", scheme.zeta, 0.02 if scheme.is_sr else 0, highest)
+    if not scheme.rule.least_zeta <= scheme.zeta <= highest:
+        raise InputError.of(
+            "zeta-too-large" if scheme.zeta > highest else "zeta-too-small",
+            "to compute a limit, zeta must be at least {lowest:g} and at most {highest:g}, "
+            "not {zeta:.10g}",
+            lowest=scheme.rule.least_zeta,
+            highest=highest,
+            zeta=scheme.zeta,
+        )
     arl0 = number("arl0", arl0, 20, 1e6)
     side = one_of("side", side, ("both", "upper", "lower"))
     require_alarms(scheme, Limits(**{s: 1e9 for s in ("upper", "lower") if side in (s, "both")}))
     limits, arl = _solve(scheme, arl0, side)
     unsure = _is_lumpy(scheme) and arl.se == 0
-    if unsure or abs(arl.value - arl0) + arl.se > 0.004 * arl0:  # room for the grid's own error
-        warnings.warn(
-            f"the true ARL may miss arl0={arl0:g} by more than 0.5%, because few scores can raise "
-            f"this alarm and the ARL moves in jumps; the nearest is {'roughly ' * unsure}{arl}",
-            CalibrationWarning,
-            stacklevel=2,
+    promise = 0.02 if scheme.idle else 0.005
+    if unsure or abs(arl.value - arl0) + arl.se > 0.8 * promise * arl0:  # the grid errs too
+        note = Note(
+            "coarse-limit",
+            "the true ARL may miss {wanted} by more than {percent:g}%, because few scores can "
+            "raise this alarm and the ARL moves in jumps; the nearest is {roughly}{nearest}",
+            wanted=Option("arl0", int(arl0) if arl0.is_integer() else arl0),
+            percent=100 * promise,
+            roughly="roughly " * unsure,
+            nearest=arl,
         )
+        tell(note, CalibrationWarning)
     return limits
 
 # %% ../../nbs/10_calibration.ipynb #7f864645
@@ -172,7 +190,7 @@ def _run_lengths(scheme: Scheme, limits: Limits, horizon: int | None) -> np.ndar
 def alarm_probability(scheme: Scheme, limits: Limits, n: int) -> Estimate:
     """Return the probability of a false alarm within the first `n` observations."""
     chains, n = _chains(scheme, limits), whole_number("n", n)
-    chance = _chance_by(chains, n)
+    chance = _chance_by(chains, max(n - scheme.idle, 0))
     if _sides_are_independent(scheme, chains) or not 0.01 < chance < 1 - 1e-6:
         return Estimate(chance)
     return mean_of(_run_lengths(scheme, limits, n) > 0)
@@ -183,5 +201,6 @@ def run_length_quantile(scheme: Scheme, limits: Limits, q: float) -> Estimate:
     chains, q = _chains(scheme, limits), number("q", q, 1e-6, 1 - 1e-6)
     if _sides_are_independent(scheme, chains) or q < 0.01:
         longest = int(20 * min(chain.arl() for chain in chains.values()))
-        return Estimate(bisect.bisect_left(range(longest), q, key=lambda n: _chance_by(chains, n)))
+        steps = bisect.bisect_left(range(longest), q, key=lambda n: _chance_by(chains, n))
+        return Estimate(scheme.idle + steps)
     return quantile_of(_run_lengths(scheme, limits, None), q)

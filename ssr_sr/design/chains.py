@@ -15,15 +15,17 @@ from contextlib import contextmanager
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from ..base.notes import InputError, Note
+
 # %% ../../nbs/support/design/chains.ipynb #13326e75
 LONGEST = 1e10  # beyond this ARL, rounding error swamps the chance of an alarm
 
 
-class TooRareError(ValueError):
+class TooRareError(InputError):
     """False alarms are too rare for their rate to be computed."""
 
     def __init__(self, message: str = "the ARL is too large to compute; is the limit too high?"):
-        super().__init__(message)
+        super().__init__(Note("too-rare", "{cause}", cause=message))
 
 
 _thread_pools, _lock = functools.cache(ThreadpoolController), threading.RLock()

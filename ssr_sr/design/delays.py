@@ -13,25 +13,18 @@ from typing import Any
 import numpy as np
 
 from ..base.arguments import number, one_of, whole_number
-from ..base.distributions import sampler
+from ..base.notes import InputError
 from ..base.parallel import map_blocks
-from ._kernels.lockstep_delays import delays_in_step, fits_in_step
-from ._kernels.serial_delays import Change, npsr_delays, rank_delays
 from .normal_theory import normal_delay
-from ..method.engines import Engine, NpsrEngine
-from ..method.recursions import Scheme
+from ..method.engines import Change, Engine
 from ..method.reference import theta0
+from ..method.schemes import Scheme
 
 # %% ../../nbs/12_delays.ipynb #59054fef
 def _block(
     engine: Engine, change: Change, dist: Any, seed: int, first: int, count: int
 ) -> np.ndarray:
-    rng = np.random.Generator(np.random.SFC64([seed, first]))
-    if isinstance(engine, NpsrEngine):
-        return npsr_delays(engine, change, sampler(dist), rng, count)
-    if fits_in_step(engine, change, dist):
-        return delays_in_step(engine, change, dist, rng, count)
-    return rank_delays(engine, change, sampler(dist), rng, count)
+    return engine.delays(change, dist, np.random.Generator(np.random.SFC64([seed, first])), count)
 
 
 def simulate_delays(
@@ -52,7 +45,7 @@ def simulate_delays(
         change = Change(tau, 1.0, number("shift", shift), stationary)
     task = functools.partial(_block, engine, change, dist, whole_number("seed", seed))
     trials = whole_number("trials", trials, 2)
-    block = min(max(trials // 8, 50), 250 if isinstance(engine, NpsrEngine) else 5000)
+    block = min(max(trials // 8, 50), engine.largest_block)
     return np.concatenate(map_blocks(task, trials, block, executor))
 
 # %% ../../nbs/12_delays.ipynb #3055d7e2
@@ -77,5 +70,6 @@ def approximate_delay(
     float
     """
     if scheme.score.detect != "location" or not scheme.score.known_median:
-        raise ValueError("the approximation holds only for location about a known median")
+        words = "the approximation holds only for location about a known median"
+        raise InputError.of("no-approximation", words)
     return normal_delay(scheme, limit, theta0(dist, scheme.score.function) * shift, tau)

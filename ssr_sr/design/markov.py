@@ -13,7 +13,8 @@ import numpy as np
 from ._kernels.chain_grid import as_law, cubic_weights, grid, pooled_law, share_out
 from .chains import Chain, TooRareError
 from .run_lengths import require_alarms
-from ..method.recursions import Limits, Scheme
+from ..method.recursions import Limits
+from ..method.schemes import Scheme
 
 # %% ../../nbs/08_markov_chain.ipynb #43e37555
 class RankChain(Chain):
@@ -35,7 +36,7 @@ class RankChain(Chain):
     def __init__(self, scheme: Scheme, limit: float, side: str = "upper", fineness: float = 1):
         require_alarms(scheme, Limits(**{side: limit}))
         self._scheme, self._negate = scheme, side == "lower"
-        self._unit = 2 * scheme.zeta if scheme.is_sr else 1.0
+        self._unit = scheme.rule.unit(scheme.zeta)
         if limit / self._unit * scheme.zeta > 20:
             raise TooRareError
         self._points = grid(scheme, limit, side, fineness)
@@ -46,14 +47,12 @@ class RankChain(Chain):
 
     def _carried(self, points: np.ndarray) -> np.ndarray:
         """Return where the statistic stands, in score units, just before a score is added."""
-        if self._scheme.is_sr:
-            return np.logaddexp(0, points * self._unit) / self._unit - self._scheme.zeta
-        return np.maximum(points, 0) - self._scheme.zeta
+        return self._scheme.rule.carried(points * self._unit) / self._unit - self._scheme.zeta
 
     def _start_exactly(self) -> None:
         piles, masses, self.opening = np.array([-math.inf]), np.ones(1), []
         while True:
-            step = self._scheme.primed + len(self.opening) + 1
+            step = self._scheme.ranked(len(self.opening) + 1)
             law = pooled_law(self._scheme.score, self._negate, step, 1)
             if self.opening and not 0 < len(piles) * len(law.values) <= 50_000:
                 break
@@ -71,7 +70,8 @@ class RankChain(Chain):
         """Return the transition matrix after `done` steps, and for how many steps it holds."""
         octave = 1 << (done.bit_length() - 1)
         steps = 1 if done < 32 else octave // 4 if done < 2**17 else octave
-        law = pooled_law(self._scheme.score, self._negate, self._scheme.primed + done + 1, steps)
+        first, last = self._scheme.ranked(done + 1), self._scheme.ranked(done + steps)
+        law = pooled_law(self._scheme.score, self._negate, first, last - first + 1)
         matrix, ones = np.zeros((len(self._points),) * 2), np.ones(len(self._points))
         share_out(self._origins, ones, law.values, law.totals, self._points, self._weights, matrix)
         return matrix, steps

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..base.arguments import number, whole_number
 from .chains import Chain, TooRareError, time_to_alarm
-from ..method.recursions import Scheme
+from ..method.schemes import Scheme
 
 # %% ../../nbs/09_normal_theory.ipynb #be9f7f3c
 _legendre = functools.cache(np.polynomial.legendre.leggauss)
@@ -33,9 +33,9 @@ class NormalChain(Chain):
     settled = 0
 
     def __init__(self, scheme: Scheme, limit: float):
-        zeta, unit = scheme.zeta, 2 * scheme.zeta if scheme.is_sr else 1.0
+        zeta, unit = scheme.zeta, scheme.rule.unit(scheme.zeta)
         top = limit / unit
-        self._floor = min(max(-zeta - 8, -20 / unit), top - 1) if scheme.is_sr else 0.0
+        self._floor = max(scheme.rule.floor, min(max(-zeta - 8, -20 / unit), top - 1))
         panels = math.ceil((top - self._floor) / 6)  # twelve points to six standard deviations
         if panels > 400:
             raise TooRareError
@@ -44,7 +44,7 @@ class NormalChain(Chain):
         self._points = self._floor + width * (np.arange(panels)[:, None] + (y + 1) / 2).ravel()
         self._weights = np.tile(w * width / 2, panels)
         self.levels = np.r_[self._floor, self._points] * unit
-        carried = np.logaddexp(0, self.levels) / unit if scheme.is_sr else self.levels
+        carried = scheme.rule.carried(self.levels) / unit
         self._means, self._top = np.r_[0, carried[1:]] - zeta, top
         self.opening, self.mass = [], np.r_[1.0, np.zeros(len(self._points))]
         self._in_control = self.matrix(0)
@@ -82,6 +82,6 @@ def normal_delay(scheme: Scheme, limit: float, shift: float = 0.0, tau: int = 0)
     -------
     float
     """
-    chain = NormalChain(scheme, number("limit", limit, -math.inf if scheme.is_sr else 1e-9))
+    chain = NormalChain(scheme, number("limit", limit, scheme.rule.floor + 1e-9))
     mass = chain.mass_after(whole_number("tau", tau))
     return float(mass @ time_to_alarm(chain.matrix(number("shift", shift))) / mass.sum())

@@ -16,10 +16,12 @@ import numpy as np
 from ..base._kernels.random_bits import stream_keys
 from ..base.arguments import whole_number
 from ..base.estimates import Estimate, mean_of
+from ..base.notes import InputError
 from ..base.parallel import map_blocks
 from ._kernels.lockstep import run_block
 from ..method._kernels.scoring import RAW, SIGNED
-from ..method.recursions import Limits, Scheme
+from ..method.recursions import Limits
+from ..method.schemes import Scheme
 from ..method.scores import Score
 
 # %% ../../nbs/07_run_lengths.ipynb #28710805
@@ -58,16 +60,19 @@ def score_ceiling(score: Score, side: str) -> float:
 def require_alarms(scheme: Scheme, limits: Limits) -> None:
     """Raise ValueError if no side is watched, or a watched side might never alarm."""
     if min(limits) == math.inf:
-        raise ValueError("both limits are infinite, so the chart could never alarm")
+        raise InputError.of("no-side", "both limits are infinite, so the chart could never alarm")
     for side, limit in limits._asdict().items():
         ceiling = score_ceiling(scheme.score, side)
         if limit == math.inf or ceiling > scheme.zeta:
             continue
-        best = math.exp(2 * scheme.zeta * (ceiling - scheme.zeta))
-        if not scheme.is_sr or math.log(best) - math.log1p(-best + 1e-16) <= limit:
-            raise ValueError(
-                f"the {side} side could never alarm: in the long run its scores stay below "
-                f"{ceiling:.3f}, and zeta is {scheme.zeta:.4g}; lower zeta or the target shift"
+        if scheme.rule.stall(scheme.zeta, ceiling) <= limit:
+            raise InputError.of(
+                "zeta-too-large",
+                "the {side} side could never alarm: in the long run its scores stay below "
+                "{highest:.3f}, and zeta is {zeta:.4g}; lower zeta or the target shift",
+                side=side,
+                highest=ceiling,
+                zeta=scheme.zeta,
             )
 
 # %% ../../nbs/07_run_lengths.ipynb #aaca4a3d
@@ -120,8 +125,7 @@ def in_control_runs(
     task = functools.partial(run_block, scheme, limits, key, last_step)
     blocks = map_blocks(task, trials, min(6250, max(32, trials // 8)), executor)
     lengths, totals = (np.concatenate(parts, axis=-1) for parts in zip(*blocks, strict=True))
-    with np.errstate(divide="ignore"):
-        return Runs(lengths, *(np.log(totals) if scheme.is_sr else totals))
+    return Runs(lengths, *scheme.rule.level_at(totals))
 
 
 def simulate_arl(

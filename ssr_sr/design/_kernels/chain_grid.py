@@ -14,23 +14,22 @@ import numpy as np
 
 from ...base.compiled import kernel
 from ..run_lengths import score_ceiling, score_law
-from ...method.recursions import Scheme
+from ...method.schemes import Scheme
 from ...method.scores import Score
 
 # %% ../../../nbs/support/design/kernels/chain_grid.ipynb #73a65175
 def grid(scheme: Scheme, limit: float, side: str, fineness: float) -> np.ndarray:
     """Return increasing grid points, in score units, that end at the limit."""
     zeta, other = scheme.zeta, "lower" if side == "upper" else "upper"
-    top, bottom = limit, 0.0
-    if scheme.is_sr:
-        top = limit / (2 * zeta)
-        bottom = min(max(-score_ceiling(scheme.score, other) - zeta, -4 / zeta), top - 1)
+    top, floor = limit / scheme.rule.unit(zeta), scheme.rule.floor
+    deepest = max(-score_ceiling(scheme.score, other) - zeta, -4 / max(zeta, 1e-9))
+    bottom = max(floor, min(deepest, top - 1))
     widest = min(0.08 / max(zeta, 1e-9) ** (2 / 3), (top - bottom) / 40)
     headroom = max(score_ceiling(scheme.score, side) - zeta, 0.1)
     finest, fineness = min(1 / 8, headroom / 8, widest), fineness * max(1, min(3 * zeta, 2.4))
     points = [top]
     while (here := points[-1]) > bottom:
-        distance = top - here if scheme.is_sr else min(top - here, here)
+        distance = min(top - here, here - floor)
         flat = math.exp(min(max(-zeta * here, 0), 2))  # 1 + R hardly changes when R is small
         points.append(here - min(finest + distance / 12, widest) * flat / fineness)
     return top - (top - np.array(points[::-1])) * ((top - bottom) / (top - points[-1]))

@@ -15,19 +15,21 @@ import numpy as np
 from ...base._kernels.random_bits import fill_uniform, signed_uniform
 from ...base.compiled import inline, kernel
 from ...base.distributions import distribution
-from .lockstep import LANES, alarm_bars, step_side
-from .serial_delays import Change, rank_delays, require_progress
+from .lockstep import LANES, alarm_bars
+from .serial_delays import RankDesign, rank_delays
+from ..experiments import require_progress
 from ...method._kernels.score_tables import evaluate, odd_function, tabulate
 from ...method._kernels.scoring import KNOWN_MEDIAN, SIGNED, unscaled_score, untied_moments
-from ...method.engines import Engine, RankEngine
+from ...method._kernels.steps import step_side
+from ...method.engines import Change
 
 # %% ../../../nbs/support/design/kernels/lockstep_delays.ipynb #7336a285
 _RUNS, _STEPS = 256, 768
 
 
-def fits_in_step(engine: Engine, change: Change, dist: Any) -> bool:
+def fits_in_step(engine: RankDesign, change: Change, dist: Any) -> bool:
     """Say whether `delays_in_step` can do a simulation."""
-    if not isinstance(engine, RankEngine) or engine.score.function == "raw":
+    if not hasattr(engine, "scheme") or engine.scheme.score.function == "raw":
         return False
     early = change.tau + engine.scheme.primed <= 512 and not change.stationary
     return early and isinstance(dist, str) and abs(change.offset) < 100
@@ -63,7 +65,7 @@ def _score_row(
 def _run_tile(
     settings: Any, table: Any, quantiles: Any, keys: Any, lanes: Any, lengths: Any
 ) -> None:
-    is_sr, zeta, family, primed, bars, (tau, stretch, offset, _) = settings
+    code, zeta, family, primed, bars, (tau, stretch, offset, _) = settings
     runs, past, below, scores, totals = lanes
     alive = len(keys)
     for k in range(alive):
@@ -78,7 +80,7 @@ def _run_tile(
         _score_row(family, table, i, past, below, scores, count)
         for side in range(2):
             if bars[side] < np.inf and i > primed:
-                step_side(is_sr, zeta, 1.0 - 2 * side, scores, totals[side], count)
+                step_side(code, zeta, 1.0 - 2 * side, scores, totals[side], count)
         for k in range(alive - 1, -1, -1):
             if totals[0, k] >= bars[0] or totals[1, k] >= bars[1]:
                 alive -= 1
@@ -91,7 +93,7 @@ def _run_tile(
             return
 
 # %% ../../../nbs/support/design/kernels/lockstep_delays.ipynb #729559e5
-def _replay(engine: RankEngine, change: Change, name: str, key: int) -> int:
+def _replay(engine: RankDesign, change: Change, name: str, key: int) -> int:
     """Return the delay of the run `key`, by the general kernel."""
     drawn = 1
 
@@ -106,11 +108,12 @@ def _replay(engine: RankEngine, change: Change, name: str, key: int) -> int:
 
 
 def delays_in_step(
-    engine: RankEngine, change: Change, name: str, rng: np.random.Generator, count: int
+    engine: RankDesign, change: Change, name: str, rng: np.random.Generator, count: int
 ) -> np.ndarray:
     """Simulate `count` conditional delays on the named distribution."""
     scheme, bars = engine.scheme, alarm_bars(engine.scheme, engine.limits)
-    settings = (scheme.is_sr, scheme.zeta, scheme.score.family, scheme.primed, bars, tuple(change))
+    ranking = scheme.score.family, scheme.primed
+    settings = (scheme.rule.code, scheme.zeta, *ranking, bars, tuple(change))
     past = np.empty((_STEPS, _RUNS + 16), np.float32)  # padded, so columns spread over the cache
     runs, lengths = np.empty((2, _RUNS), np.int64)
     numbers = (np.empty(_RUNS, np.int32), np.empty(_RUNS), np.zeros((2, _RUNS)))
