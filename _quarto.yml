@@ -9,6 +9,7 @@ project:
     - nbs/support/**/*.ipynb
   resources:
     - docs/slag.png
+    - docs/site.js
     - LICENSE
     - CITATION.cff
 
@@ -90,7 +91,31 @@ website:
           - docs/teaching.md
           - CONTRIBUTING.md
       - section: Support notebooks
-        contents: nbs/support/**/*.ipynb
+        contents:
+          - nbs/support/init.ipynb
+          - nbs/support/datasets.ipynb
+          - section: base
+            contents: nbs/support/base/**/*.ipynb
+          - section: method
+            contents: nbs/support/method/**/*.ipynb
+          - section: files
+            contents: nbs/support/files/**/*.ipynb
+          - section: design
+            contents: nbs/support/design/**/*.ipynb
+          - section: charts
+            contents: nbs/support/charts/**/*.ipynb
+          - section: checks
+            contents: nbs/support/checks/**/*.ipynb
+          - section: jobs
+            contents: nbs/support/jobs/**/*.ipynb
+          - section: course
+            contents: nbs/support/course/**/*.ipynb
+          - section: paper
+            contents: nbs/support/paper/**/*.ipynb
+          - section: cli
+            contents: nbs/support/cli/**/*.ipynb
+          - section: legacy
+            contents: nbs/support/legacy/**/*.ipynb
 
 format:
   html:

@@ -42,6 +42,13 @@ class Control(NamedTuple):
     resets: Sequence[str] = ()
     more: Callable[[dict[str, Any]], Sequence[Any]] | None = None
 
+    def starting_at(self, value: Any) -> "Control":
+        """Return the same control with another starting value, which joins its choices."""
+        options = list(self.options)
+        if options and value not in options:
+            options = sorted([*options, value]) if self.kind == "slider" else [*options, value]
+        return self._replace(value=value, options=options)
+
     def text(self, option: Any) -> str:
         """Return one of the choices as it is shown."""
         return f"{option:,}".removesuffix(".0") if self.kind == "slider" else str(option)
@@ -79,11 +86,10 @@ def _widget(control: Control) -> Any:
     look = {"style": {"description_width": "150px"}, "layout": {"width": "390px"}}
     shared = {"description": control.label, "value": control.value, **look}
     if control.kind == "slider":
-        options = [(control.text(o), o) for o in sorted({*control.options, control.value})]
+        options = [(control.text(o), o) for o in control.options]
         return widgets.SelectionSlider(options=options, continuous_update=False, **shared)
     if control.kind == "choice":
-        extra = [control.value] * (control.value not in control.options)
-        return widgets.Dropdown(options=[*control.options, *extra], **shared)
+        return widgets.Dropdown(options=control.options, **shared)
     if control.kind == "upload":
         return widgets.FileUpload(description=control.label, layout=look["layout"])
     if control.kind == "bool":
@@ -100,10 +106,7 @@ class _Panel:
         import ipywidgets as widgets
 
         self.explorer, self.adjusting = explorer, False
-        self.controls = {
-            name: control._replace(value=values.get(name, control.value))
-            for name, control in explorer.controls.items()
-        }
+        self.controls = explorer.starting_at(values)
         self.inputs = {name: _widget(control) for name, control in self.controls.items()}
         self.caption = widgets.HTML()
         self.image = widgets.Image(layout={"max_width": "800px", "width": "100%"})
@@ -205,11 +208,15 @@ class Explorer:
             return self.panel(**values)
         return self.picture(**values)
 
-    def panel(self, **values: Any) -> Any:
-        """Return the ipywidgets box of controls, caption and figure."""
+    def starting_at(self, values: dict[str, Any]) -> dict[str, Control]:
+        """Return the controls, with some of their starting values changed."""
         if unknown := set(values) - set(self.controls):
             words = "no control {name!r}; choose from {names:listed}"
             raise InputTypeError.of("control", words, name=min(unknown), names=list(self.controls))
+        return {n: c.starting_at(values.get(n, c.value)) for n, c in self.controls.items()}
+
+    def panel(self, **values: Any) -> Any:
+        """Return the ipywidgets box of controls, caption and figure."""
         panel, name = _Panel(self, values), self._draw.__name__
         if panel.functions and (shell := _shell()):
             if name in _watching:  # the cell has been run again, and the old panel is gone
