@@ -12,11 +12,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.arguments import number, one_of
-from ..base.distributions import distribution
-from ..base.parallel import checkpoint
-from ._kernels.npsr_terms import LANES, advance, sum_block
-
 # %% ../../nbs/06_npsr.ipynb #132a16c2
 class Tuning(NamedTuple):
     """The shift that an NPSR chart looks for.
