@@ -1,4 +1,4 @@
-"""A chapter in real JupyterLab: run it, move a slider, and see the figure change."""
+"""The course as a student meets it in Chromium: in real JupyterLab, and on the built site."""
 
 import json
 import os
@@ -9,16 +9,18 @@ import sys
 import time
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from ssr_sr.course.handout import copy_course
 
 pytestmark = pytest.mark.browser
+NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
 
 
 @pytest.fixture
 def lab(tmp_path):
-    """Serve a fresh copy of the course on loopback, and yield a function from chapter to URL."""
-    copy_course(tmp_path / "course")
+    """Serve a student's copy on loopback, and yield a function from chapter to URL."""
+    copy_course(tmp_path / "course", student=True)
     token, runtime = secrets.token_hex(16), tmp_path / "runtime"
     folders = ("CONFIG", "DATA", "RUNTIME")
     env = os.environ | {f"JUPYTER_{name}_DIR": str(tmp_path / name.lower()) for name in folders}
@@ -51,7 +53,6 @@ def lab(tmp_path):
 
 @pytest.fixture
 def page():
-    from playwright.sync_api import sync_playwright
 
     chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
     assert chromium, "install Chromium, or name it in the environment variable CHROMIUM"
@@ -59,32 +60,93 @@ def page():
         browser = playwright.chromium.launch(executable_path=chromium)
         page = browser.new_page(viewport={"width": 1300, "height": 1100})
         page.set_default_timeout(120_000)
+        expect.set_options(timeout=60_000)
         yield page
         browser.close()
 
 
+def cells(page):
+    return page.evaluate(f"{NOTEBOOK}.model.toJSON().cells")
+
+
+def go_to(page, words):
+    """Select the first code cell that holds `words`; return its number and its source."""
+    at, source = next(
+        (k, cell["source"])
+        for k, cell in enumerate(cells(page))
+        if cell["cell_type"] == "code" and words in cell["source"]
+    )
+    page.evaluate(f"{NOTEBOOK}.content.activeCellIndex = {at}")
+    page.evaluate(f"{NOTEBOOK}.content.scrollToItem({at}, 'center')")
+    return at, source
+
+
+def run_cell(page, words, replacement=None):
+    """Run the cell that holds `words`, first replacing them if asked; return the cell."""
+    at, source = go_to(page, words)
+    if replacement:
+        edit = f"text => {NOTEBOOK}.model.cells.get({at}).sharedModel.setSource(text)"
+        page.evaluate(edit, source.replace(words, replacement))
+    page.evaluate("window.jupyterapp.commands.execute('notebook:run-cell')")
+    return page.locator(".jp-Cell.jp-mod-active")
+
+
 def run_chapter(page, url):
-    """Run every cell, check that none failed, and scroll to the explorer."""
-    notebook = "window.jupyterapp?.shell.currentWidget"
+    """Run every cell, and check that none failed."""
     page.goto(url)
-    page.wait_for_function(f"{notebook}?.sessionContext?.session?.kernel?.status === 'idle'")
+    page.wait_for_function(f"{NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'")
     page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
-    cells = page.evaluate(f"{notebook}.model.toJSON().cells")
-    code = [cell for cell in cells if cell["cell_type"] == "code"]
+    code = [cell for cell in cells(page) if cell["cell_type"] == "code"]
     assert [o for cell in code for o in cell["outputs"] if o["output_type"] == "error"] == []
     assert all(cell["execution_count"] for cell in code)
-    at = next(k for k, cell in enumerate(cells) if "\nexplorers." in cell["source"])
-    page.evaluate(f"{notebook}.content.scrollToItem({at}, 'center')")
-    return page.locator("img.widget-image")
 
 
-def test_a_slider_redraws_the_figure(lab, page):
-    from playwright.sync_api import expect
+def test_a_student_works_chapter_1(lab, page):
+    run_chapter(page, lab("01_ranks"))
 
-    figure = run_chapter(page, lab("01_ranks"))
-    figure.scroll_into_view_if_needed()
+    expect(run_cell(page, '"1.2"').locator(".jp-OutputArea")).to_contain_text("Not tried")
+    run_cell(page, "records = ...", "records = 50")
+    verdict = run_cell(page, '"1.2"').locator(".jp-OutputArea")
+    expect(verdict).to_contain_text("Wrong")
+    expect(verdict).to_contain_text("How likely is that?")
+    run_cell(page, "records = 50", "records = np.sum(1 / np.arange(1, 101))")
+    expect(run_cell(page, '"1.2"').locator(".jp-OutputArea")).to_contain_text("Right")
+
+    go_to(page, "@Explorer")
+    figure = page.locator("img.widget-image")
     source, before = figure.get_attribute("src"), figure.screenshot()
     page.locator(".widget-slider .noUi-handle").first.press("ArrowRight")
     expect(page.locator(".widget-readout").first).to_have_text("8")
-    expect(figure).not_to_have_attribute("src", source, timeout=60_000)
+    expect(figure).not_to_have_attribute("src", source)
+    source, moved = figure.get_attribute("src"), figure.screenshot()
+    assert moved != before
+
+    run_cell(page, "size[:i] < size[i]", "size[:i] > size[i]")
+    go_to(page, "@Explorer")
+    expect(figure).not_to_have_attribute("src", source)
+    assert figure.screenshot() != moved
+
+
+def test_the_sites_sliders_need_no_kernel(project, shell, page):
+    shell("smalldocs render; python -m ssr_sr.course._frames 01 13 --seconds 2", project)
+    page.route(lambda url: not url.startswith("file:"), lambda route: route.abort())
+    page.goto((project / "_site" / "index.html").as_uri())
+    page.get_by_role("link", name="Start the course").click()
+    expect(page.locator("h1")).to_have_text("Why ranks?")
+
+    page.goto((project / "_site" / "nbs" / "01_ranks.html").as_uri())
+    figure, readout = page.locator(".explorer img"), page.locator(".explorer output").first
+    before = figure.screenshot()
+    expect(readout).to_have_text("7")
+    page.get_by_role("slider", name="observation i").press("End")
+    expect(readout).to_have_text("30")
+    figure.evaluate("image => image.decode()")
     assert figure.screenshot() != before
+    expect(page.get_by_text("expected 5.19")).to_be_hidden()
+    page.locator("summary", has_text="Solution").nth(1).click()
+    expect(page.get_by_text("expected 5.19")).to_be_visible()
+
+    page.goto((project / "_site" / "nbs" / "13_change_points.html").as_uri())
+    page.get_by_role("checkbox", name="I call it").check()
+    page.get_by_role("slider", name="game").press("End")
+    expect(page.get_by_role("checkbox", name="I call it")).not_to_be_checked()

@@ -1,10 +1,7 @@
 """A copy of the course keeps what is there, hides solutions from students, and exports."""
 
 import json
-import os
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -43,7 +40,7 @@ def test_a_students_copy_is_refused_on_top_of_a_teachers(tmp_path):
     assert refusal.value.note.kind == "solutions-present"
 
 
-def test_chapter_1s_walk_through_edit_export_and_import(tmp_path):
+def test_chapter_1s_walk_through_edit_export_and_import(tmp_path, shell):
     copy_course(tmp_path, student=True)
     chapter = tmp_path / "nbs" / "01_ranks.ipynb"
     notebook = json.loads(chapter.read_bytes())
@@ -52,10 +49,7 @@ def test_chapter_1s_walk_through_edit_export_and_import(tmp_path):
     chapter.write_text(json.dumps(notebook))
     text = "".join(line for cell in notebook["cells"] for line in cell["source"])
     (commands,) = re.findall(r"```sh\n(.*?)```", text, re.S)
-    env = {name: value for name, value in os.environ.items() if name != "IN_TEST"}
-    env["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{env['PATH']}"
-    done = subprocess.run(["sh", "-ec", commands], cwd=tmp_path, env=env, capture_output=True)
-    assert done.stdout.split() == [b"-2"], done.stderr.decode()
+    assert shell(commands, tmp_path).split() == ["-2"]
     exported = {path.relative_to(tmp_path) for path in tmp_path.glob("ssr_sr/**/*.py")}
     assert exported == {path.relative_to(ROOT) for path in ROOT.glob("ssr_sr/**/*.py")}
 

@@ -2,11 +2,7 @@
 
 import doctest
 import json
-import os
 import re
-import shutil
-import subprocess
-import sys
 from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -21,31 +17,18 @@ NOTEBOOKS = sorted(p for p in ROOT.glob("nbs/**/*.ipynb") if p.parent.name[0] !=
 CHAPTERS = sorted(ROOT.glob("nbs/[0-9]*.ipynb"))
 
 
-def tool(name, *arguments, folder):
-    env = {key: value for key, value in os.environ.items() if key != "IN_TEST"}
-    command = [Path(sys.executable).with_name(name), *arguments]
-    done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-
-
-@pytest.fixture
-def project(tmp_path):
-    leave_out = shutil.ignore_patterns(".*", "__pycache__", "_site", "reproduction", "dist")
-    return shutil.copytree(ROOT, tmp_path / "project", ignore=leave_out)
-
-
 def cells(path):
     return json.loads(path.read_text(encoding="utf-8"))["cells"]
 
 
-def test_the_export_is_in_step(project):
+def test_the_export_is_in_step(project, shell):
     def modules(root):
         return {path.relative_to(root): path.read_bytes() for path in root.glob("ssr_sr/**/*.py")}
 
     for path in project.glob("ssr_sr/**/*.py"):
         if path != project / "ssr_sr" / "__init__.py":  # which holds the version
             path.unlink()
-    tool("nbdev-export", folder=project)
+    shell("nbdev-export", project)
     fresh, committed = modules(project), modules(ROOT)
     stale = [name for name in fresh | committed if fresh.get(name) != committed.get(name)]
     assert not stale, "run `make export`"
@@ -91,8 +74,8 @@ class Links(HTMLParser):
         self.anchors |= {value for name, value in attributes if name == "id"}
 
 
-def test_the_site_builds_with_no_broken_link(project):
-    tool("smalldocs", "render", "--strict", folder=project)
+def test_the_site_builds_with_no_broken_link(project, shell):
+    shell("smalldocs render --strict", project)
     site = project / "_site"
     pages = {page.resolve(): Links(page) for page in site.rglob("*.html")}
     for page, links in pages.items():
