@@ -18,7 +18,8 @@ import numpy as np
 
 from ..base.arguments import number, whole_number
 from ..base.parallel import map_blocks
-from ..method.npsr import NpsrState, Tuning, checked_tuning
+from ..method.npsr import Tuning, checked_tuning
+from ..method.npsr_state import NpsrState
 
 # %% ../../nbs/11_npsr_limits.ipynb #ff839e55
 class _Records(NamedTuple):
