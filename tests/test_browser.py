@@ -14,7 +14,7 @@ from playwright.sync_api import expect, sync_playwright
 from ssr_sr.course.handout import copy_course
 
 pytestmark = pytest.mark.browser
-NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
+NOTEBOOK = "window.jupyterapp.shell.currentWidget"
 
 
 @pytest.fixture
@@ -94,6 +94,7 @@ def run_cell(page, words, replacement=None):
 def run_chapter(page, url):
     """Run every cell, and check that none failed."""
     page.goto(url)
+    page.wait_for_function("window.jupyterapp")
     page.wait_for_function(f"{NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'")
     page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
     code = [cell for cell in cells(page) if cell["cell_type"] == "code"]
