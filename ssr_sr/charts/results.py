@@ -117,7 +117,7 @@ class Result:
         return figure
 
     def __repr__(self) -> str:
-        return self.summary()
+        return str(self.summary())
 
     def _repr_html_(self) -> str:
         return as_html(self.summary())
