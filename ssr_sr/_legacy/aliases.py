@@ -71,6 +71,7 @@ ALIASES = {
     "delay_kernels.npsr_delays": "_legacy.charts",
     "delay_kernels.require_progress": "design.experiments",
     "delays": "design.delays",
+    "delays.approximate_delay": "design.approximation",
     "limit_search": "design._limit_search",
     "lockstep": "design._kernels.lockstep",
     "lockstep.step_side": "_legacy.charts",

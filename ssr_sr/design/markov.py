@@ -6,11 +6,10 @@
 __all__ = ['RankChain']
 
 # %% ../../nbs/08_markov_chain.ipynb #4f642a34
-import math
-
 import numpy as np
 
-from ._kernels.chain_grid import as_law, cubic_weights, grid, pooled_law, share_out
+from ._kernels.chain_grid import cubic_weights, grid, pooled_law, share_out
+from ._stages import exact_opening, onto_grid, stage_length
 from .chains import Chain, TooRareError
 from .run_lengths import require_alarms
 from ..method.recursions import Limits
@@ -43,33 +42,16 @@ class RankChain(Chain):
         self._weights = cubic_weights(self._points)
         self.levels = self._points * self._unit
         self._origins = self._carried(self._points)
-        self._start_exactly()
+        self.opening, piles, masses = exact_opening(scheme, side, self._carried, self._points[-1])
+        self.mass = onto_grid(piles, masses, self._points, self._weights)
 
     def _carried(self, points: np.ndarray) -> np.ndarray:
         """Return where the statistic stands, in score units, just before a score is added."""
         return self._scheme.rule.carried(points * self._unit) / self._unit - self._scheme.zeta
 
-    def _start_exactly(self) -> None:
-        piles, masses, self.opening = np.array([-math.inf]), np.ones(1), []
-        while True:
-            step = self._scheme.ranked(len(self.opening) + 1)
-            law = pooled_law(self._scheme.score, self._negate, step, 1)
-            if self.opening and not 0 < len(piles) * len(law.values) <= 50_000:
-                break
-            self.opening.append(float(masses.sum()))
-            piles = (self._carried(piles)[:, None] + law.values).ravel()
-            alive = piles < self._points[-1]
-            piles, masses = piles[alive], np.outer(masses, law.chances).ravel()[alive]
-            if len(self.opening) == 12:
-                break
-        mass, nothing = np.zeros((1, len(self._points))), as_law(np.zeros(1), np.ones(1))
-        share_out(piles, masses, nothing.values, nothing.totals, self._points, self._weights, mass)
-        self.mass = mass[0]
-
     def stage(self, done: int) -> tuple[np.ndarray, int]:
         """Return the transition matrix after `done` steps, and for how many steps it holds."""
-        octave = 1 << (done.bit_length() - 1)
-        steps = 1 if done < 32 else octave // 4 if done < 2**17 else octave
+        steps = stage_length(done)
         first, last = self._scheme.ranked(done + 1), self._scheme.ranked(done + steps)
         law = pooled_law(self._scheme.score, self._negate, first, last - first + 1)
         matrix, ones = np.zeros((len(self._points),) * 2), np.ones(len(self._points))
