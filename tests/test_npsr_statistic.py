@@ -14,8 +14,9 @@ from scipy import stats
 from ssr_sr.design import npsr_limits
 from ssr_sr.design.npsr_limits import npsr_arl, npsr_limit, npsr_run_lengths
 from ssr_sr.method import npsr_state
-from ssr_sr.method.npsr import Tuning, tune
+from ssr_sr.method.npsr import tune
 from ssr_sr.method.npsr_state import NpsrState
+from ssr_sr.method.tuning import Tuning
 
 USUAL = Tuning(0.735, 1.324, 0.691)
 TUNINGS = [USUAL, Tuning(0.16, 3.0, 0.998), Tuning(2.0, 1.5, 0.3), Tuning(1e-4, 1e4, 1e-9)]

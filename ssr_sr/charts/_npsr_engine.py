@@ -17,12 +17,12 @@ from .change_points import least_squares
 from ..design.experiments import delays_by_feeding
 from ..method.engines import Change, Running, Scale, Trace, paths_by_feeding
 from ..method.live import MISSING
-from ..method.npsr import Tuning
 from ..method.npsr_state import NpsrState
 from ..method.options import Options
 from ..method.recursions import Limits
-from ..method.scores import Score
+from ..method.score_choice import Score
 from ..method.ties import deviations, rank_parts
+from ..method.tuning import Tuning
 
 # %% ../../nbs/support/charts/npsr_engine.ipynb #cdb051aa
 class LiveNpsr:

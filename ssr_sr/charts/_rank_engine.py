@@ -21,7 +21,7 @@ from ..method.live import UNBOUNDED_MESSAGE, Live, new_state
 from ..method.options import Options
 from ..method.recursions import Limits, first_alarm
 from ..method.schemes import Scheme
-from ..method.scores import Score
+from ..method.score_choice import Score
 from ..method.ties import rank_parts
 
 # %% ../../nbs/support/charts/rank_engine.ipynb #80daf2b0

@@ -19,7 +19,8 @@ from ..base.notes import InputError, Option
 from ._npsr_engine import NpsrEngine
 from .chart import Chart, given_limits
 from ..design.npsr_limits import npsr_arl, npsr_limit, npsr_run_lengths
-from ..method.npsr import Tuning, checked_tuning, tune
+from ..method.npsr import tune
+from ..method.tuning import Tuning, checked_tuning
 
 # %% ../../nbs/support/charts/npsr_chart.ipynb #3c050289
 _npsr_arl = functools.lru_cache(maxsize=256)(npsr_arl)

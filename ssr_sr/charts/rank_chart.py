@@ -22,11 +22,13 @@ from ._rank_engine import RankEngine
 from .chart import Chart, given_limits
 from .saved import decode_number, encode_number
 from ..design import calibration
-from ..design.run_lengths import require_alarms
-from ..method.reference import estimate_theta0, reference_value, robust_sd, theta0
+from ..design.score_laws import require_alarms
+from ..method.phase1 import robust_sd
+from ..method.reference import estimate_theta0, reference_value, theta0
 from ..method.schemes import Scheme
+from ..method.score_choice import Score
 from ..method.score_functions import Tabulated
-from ..method.scores import Score, as_score
+from ..method.scores import as_score
 
 # %% ../../nbs/support/charts/rank_chart.ipynb #f0ef6dfa
 def _aim(score: Score, shift: Any, dist: Any, phase1: Any) -> tuple[float, float, str]:

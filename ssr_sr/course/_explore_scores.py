@@ -16,7 +16,7 @@ from ..base.distributions import NAMES, sampler
 from ..base.style import Picture
 from .panel import Explorer, choice, slider, stops
 from .pictures import ranks_picture, scores_picture, tails_picture
-from ..design.run_lengths import score_law
+from ..design.score_laws import score_law
 from ..method.ranks import count_earlier
 from ..method.reference import theta0
 from ..method.schemes import shiryaev_roberts

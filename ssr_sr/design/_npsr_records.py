@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.parallel import map_blocks
-from ..method.npsr import Tuning
 from ..method.npsr_state import NpsrState
+from ..method.tuning import Tuning
 
 # %% ../../nbs/support/design/npsr_records.ipynb #93b44da0
 class Records(NamedTuple):

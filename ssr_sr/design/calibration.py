@@ -20,7 +20,8 @@ from ._limit_search import search
 from .chains import Chain, TooRareError
 from .markov import RankChain
 from .normal_theory import NormalChain
-from .run_lengths import in_control_runs, require_alarms, score_law, simulate_arl
+from .run_lengths import in_control_runs, simulate_arl
+from .score_laws import require_alarms, score_law
 from .two_sides import paired_arl
 from ..method.recursions import Limits
 from ..method.schemes import Scheme

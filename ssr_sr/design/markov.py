@@ -11,7 +11,7 @@ import numpy as np
 from ._kernels.chain_grid import cubic_weights, grid, pooled_law, share_out
 from ._stages import exact_opening, onto_grid, stage_length
 from .chains import Chain, TooRareError
-from .run_lengths import require_alarms
+from .score_laws import require_alarms
 from ..method.recursions import Limits
 from ..method.schemes import Scheme
 

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from ..method.npsr import Tuning
+from ..method.tuning import Tuning
 
 # %% ../../nbs/11_npsr_limits.ipynb #22f5d713
 def blended_arl(lengths: np.ndarray, heights: np.ndarray) -> tuple[float, float]:

@@ -17,7 +17,7 @@ import numpy as np
 from ..base.arguments import number, whole_number
 from ._npsr_records import Records, alarms_at, simulate_records
 from .martingale import blended_arl, overshoot
-from ..method.npsr import Tuning, checked_tuning
+from ..method.tuning import Tuning, checked_tuning
 
 # %% ../../nbs/support/design/npsr_limits.ipynb #dc32571f
 def npsr_run_lengths(

@@ -14,7 +14,7 @@ import numpy as np
 
 from .options import Options
 from .recursions import Limits
-from .scores import Score
+from .score_choice import Score
 
 # %% ../../nbs/support/method/engines.ipynb #8f8b8299
 SIDES = (None, "upper", "lower")  # by the numbers that a running chart reports

@@ -18,11 +18,12 @@ from ..base.compiled import inline, kernel
 from ..base.notes import InputError, Note, Option, Sentence
 from ._kernels import rank_tree
 from ._kernels.rank_tree import insert, is_full
+from ._kernels.rounding import deviation, finest_place
 from ._kernels.scoring import KNOWN_MEDIAN, RAW, TALLY, next_score
 from ._kernels.steps import take_score
+from ._kernels.tie_breaks import break_tie
 from .recursions import Limits
 from .schemes import Scheme
-from .ties import break_tie, deviation, finest_place
 
 # %% ../../nbs/support/method/live.ipynb #6b4d2274
 QUIET, UPPER, LOWER, MISSING, FULL, UNBOUNDED = range(6)  # what a step reports

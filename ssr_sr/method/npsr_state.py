@@ -15,7 +15,7 @@ from ..base.arguments import one_of
 from ..base.notes import InputError, Option
 from ..base.parallel import checkpoint
 from ._kernels.npsr_terms import LANES, advance, sum_block
-from .npsr import Tuning, checked_tuning
+from .tuning import Tuning, checked_tuning
 
 # %% ../../nbs/support/method/npsr_state.ipynb #83f909f1
 _CHUNK = 4096

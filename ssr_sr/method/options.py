@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 from ..base.arguments import number, one_of
 from ..base.notes import InputError, Option
-from .scores import Score
-from .ties import tie_seed
+from ._rank_input import tie_seed
+from .score_choice import Score
 
 # %% ../../nbs/support/method/options.ipynb #1f0869fa
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from ..base.arguments import number, one_of
 from ..base.notes import InputError
 from ..base.observations import as_observations
 from ._kernels.steps import CUSUM_CODE, SR_CODE, fill_path
-from .scores import Score
+from .score_choice import Score
 
 # %% ../../nbs/support/method/schemes.ipynb #6bf8bf13
 class Recursion(ABC):

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.compiled import kernel
-from ..run_lengths import score_ceiling, score_law
+from ..score_laws import score_ceiling, score_law
 from ...method.schemes import Scheme
-from ...method.scores import Score
+from ...method.score_choice import Score
 
 # %% ../../../nbs/support/design/kernels/chain_grid.ipynb #73a65175
 def grid(scheme: Scheme, limit: float, side: str, fineness: float) -> np.ndarray:
