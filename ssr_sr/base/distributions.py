@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from .arguments import one_of
+from .notes import InputError, InputTypeError, Option
 
 # %% ../../nbs/support/base/distributions.ipynb #cbf909e4
 _FAMILIES: dict[str, tuple[str, tuple[int, ...], float]] = {  # scipy's name, shape, scale
@@ -39,12 +40,17 @@ def distribution(dist: Any) -> Any:
     if isinstance(dist, stats.rv_continuous) and not dist.numargs:
         return dist()
     if not isinstance(getattr(dist, "dist", None), stats.rv_continuous):
-        raise TypeError(
-            f"dist must be one of {', '.join(NAMES)}, or a frozen continuous scipy distribution "
-            f"such as scipy.stats.t(5); got {dist!r}"
+        raise InputTypeError.of(
+            "not-a-distribution",
+            "{name} must be one of {choices}, or a frozen continuous scipy distribution "
+            "such as scipy.stats.t(5); got {value!r}",
+            name=Option("dist"),
+            choices=", ".join(NAMES),
+            value=dist,
         )
     if not np.isfinite(dist.median()):
-        raise ValueError("dist has parameters that scipy does not allow")
+        words = "{name} has parameters that scipy does not allow"
+        raise InputError.of("impossible-distribution", words, name=Option("dist"))
     return dist
 
 
@@ -71,7 +77,8 @@ def _draw_frozen(dist: Any, median: float, rng: np.random.Generator, size: int) 
 def _draw_checked(draw: Sampler, rng: np.random.Generator, size: int) -> np.ndarray:
     values = np.array(draw(rng, size), dtype=float)
     if values.shape != (size,) or not np.isfinite(values).all():
-        raise ValueError("a sampler dist(rng, size) must return `size` finite numbers")
+        words = "a sampler dist(rng, size) must return `size` finite numbers"
+        raise InputError.of("unfit-sampler", words)
     return values
 
 

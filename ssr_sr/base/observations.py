@@ -9,14 +9,13 @@ __all__ = ['Observations', 'as_float', 'as_observations', 'present']
 import math
 import numbers
 import sys
-import warnings
 from collections.abc import Iterator, Mapping, Set
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .notes import DataWarning
+from .notes import InputError, InputTypeError, Note, Refusal, concerning, tell
 
 # %% ../../nbs/support/base/observations.ipynb #8d015d8d
 class Observations(NamedTuple):
@@ -37,6 +36,12 @@ class Observations(NamedTuple):
     name: str | None = None
 
 # %% ../../nbs/support/base/observations.ipynb #eeb66933
+def _too_long(value: Any) -> InputError:
+    words = "{value} has more digits than a float holds; subtract an offset"
+    shown = value if abs(value) < 10**40 else "a number"
+    return InputError.of("too-many-digits", words, value=shown)
+
+
 def as_float(value: Any) -> float:
     """Convert one observation to a float, with NaN for a missing one.
 
@@ -49,23 +54,31 @@ def as_float(value: Any) -> float:
         return float(str(value))
     if isinstance(value, numbers.Integral) and not isinstance(value, bool | np.timedelta64):
         if abs(int(value)) > 2**53:
-            raise ValueError(f"{value} has more digits than a float holds; subtract an offset")
+            raise _too_long(value)
         return float(value)
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool | np.timedelta64):
-        return float(value)
+        try:
+            return float(value)
+        except OverflowError:
+            raise _too_long(value) from None
     pandas = sys.modules.get("pandas")
     if value is None or value is np.ma.masked or (pandas and value is pandas.NA):
         return math.nan
     if isinstance(value, np.ndarray) and value.ndim == 0:
         return as_float(value[()])
+    if hasattr(value, "as_py"):  # pyarrow's scalar
+        plain = value.as_py()
+        return as_float(np.float32(plain) if plain and value.type == "float32" else plain)
+    found = {"value": value, "type": type(value).__name__}
     if isinstance(value, str | bytes):
-        raise TypeError(f"{value!r} is text, not a number; convert it first, as with float()")
+        words = "{value!r} is text, not a number; convert it first, as with float()"
+        raise InputTypeError.of("text-value", words, **found)
     if hasattr(value, "__len__"):
-        raise TypeError(
-            f"expected one number but got a {type(value).__name__}; "
-            "pass a whole series to run() or to a stream's extend()"
-        )
-    raise TypeError(f"{value!r} is a {type(value).__name__}, not a measurement; convert it first")
+        words = "expected one number but got a {type}; "
+        words += "pass a whole series to run() or to a stream's extend()"
+        raise InputTypeError.of("collection-value", words, **found)
+    words = "{value!r} is a {type}, not a measurement; convert it first"
+    raise InputTypeError.of("not-a-measurement", words, **found)
 
 # %% ../../nbs/support/base/observations.ipynb #dcc2f2f5
 def _floats(x: Any, name: str) -> np.ndarray:
@@ -76,7 +89,8 @@ def _floats(x: Any, name: str) -> np.ndarray:
         x = np.fromiter(x, float if plain else object, len(x))
     array = np.asarray(x)
     if array.ndim != 1:
-        raise ValueError(f"{name} must be one series, but has shape {array.shape}; pick a column")
+        words = "{name} must be one series, but has shape {shape}; pick a column"
+        raise InputError.of("not-one-series", words, name=name, shape=array.shape)
     if array.dtype.kind == "f" and array.itemsize < 8:
         distinct, where = np.unique(array, return_inverse=True)
         return distinct.astype(str).astype(float)[where]
@@ -88,20 +102,39 @@ def _floats(x: Any, name: str) -> np.ndarray:
     for position, value in enumerate(array):
         try:
             values[position] = as_float(value)
-        except (TypeError, ValueError) as error:
-            nested = hasattr(value, "__len__") and not isinstance(value, str | bytes)
-            cause = "it holds a collection; pass one flat series" if nested else error
-            raise type(error)(f"{name}, position {position}: {cause}") from None
+        except Refusal as error:
+            with concerning("{name}, position {position}", name=name, position=position):
+                if error.note.kind == "collection-value":
+                    words = "it holds a collection; pass one flat series"
+                    raise InputTypeError.of("nested-series", words) from None
+                raise
     return values
 
 
+def _from_column(x: Any) -> Any:
+    """Unwrap a pandas, polars or pyarrow column."""
+    if hasattr(x, "to_pylist"):  # pyarrow, whose to_numpy() refuses nulls
+        kind, exactly = str(x.type), x.to_pylist
+        array = (
+            np.asarray(x) if kind.startswith(("double", "float", "half", "int", "uint")) else None
+        )
+    else:
+        kind, exactly = str(getattr(x, "dtype", "")).lower(), lambda: list(x)
+        narrow = getattr(getattr(x, "dtype", None), "numpy_dtype", None) == np.float32
+        array = x.to_numpy(np.float32, na_value=np.nan) if narrow else x.to_numpy()
+    # A gap turns whole numbers into floats, which would round the largest in silence.
+    if array is None or ("int" in kind and array.dtype.kind == "f" and np.any(abs(array) >= 2**53)):
+        return exactly()
+    return array
+
+
 def as_observations(x: Any, name: str = "x") -> Observations:
-    """Read a list, an array of any real type, or a pandas or polars Series.
+    """Read a list, an array of any real type, or a pandas, polars or pyarrow column.
 
     Parameters
     ----------
     x : array_like
-        The series. NaN, None, ``pd.NA`` and masked entries count as missing.
+        The series. NaN, None, ``pd.NA``, nulls and masked entries count as missing.
     name : str
         What to call it in an error message.
 
@@ -110,16 +143,15 @@ def as_observations(x: Any, name: str = "x") -> Observations:
     Observations
         With values that are a copy of the input's.
     """
-    if isinstance(x, str | bytes | Mapping | Set) or not hasattr(x, "__iter__"):
-        raise TypeError(f"{name} must be a series of numbers in time order, not {type(x).__name__}")
     if hasattr(x, "columns"):
-        raise TypeError(f"{name} is a table; pick one column, or use run_each() to chart them all")
-    labels, title = None, getattr(x, "name", None)
-    if hasattr(x, "iloc"):
-        labels, narrow = x.index, getattr(x.dtype, "numpy_dtype", None) == np.float32
-        x = x.to_numpy(np.float32, na_value=np.nan) if narrow else x.to_numpy()
-    elif hasattr(x, "to_numpy"):
-        x = x.to_numpy()
+        words = "{name} is a table; pick one column, or use run_each() to chart them all"
+        raise InputTypeError.of("table-for-series", words, name=name)
+    if isinstance(x, str | bytes | Mapping | Set) or not hasattr(x, "__iter__"):
+        words = "{name} must be a series of numbers in time order, not {type}"
+        raise InputTypeError.of("not-a-series", words, name=name, type=type(x).__name__)
+    labels, title = x.index if hasattr(x, "iloc") else None, getattr(x, "name", None)
+    if hasattr(x, "to_numpy"):
+        x = _from_column(x)
     elif isinstance(x, Iterator):
         x = list(x)
     return Observations(_floats(x, name), labels, None if title in (None, "") else str(title))
@@ -130,6 +162,6 @@ def present(x: Any, name: str = "x") -> np.ndarray:
     values = as_observations(x, name).values
     missing = np.isnan(values)
     if missing.any():
-        message = f"skipped {missing.sum()} missing of the {len(values)} values in {name}"
-        warnings.warn(message, DataWarning, stacklevel=3)
+        words = "skipped {count} missing of the {total} values in {name}"
+        tell(Note("missing-values", words, count=int(missing.sum()), total=len(values), name=name))
     return values[~missing]

@@ -6,32 +6,114 @@
 __all__ = ['checkpoint', 'map_blocks']
 
 # %% ../../nbs/support/base/parallel.ipynb #986c4ab6
+import functools
 import os
+import sys
 import threading
-import time
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Executor, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, wait
 from contextlib import ExitStack
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .arguments import whole_number
+from .notes import InputTypeError, Note, Option
+from .progress import Progress, refresh, start_thread
 
 # %% ../../nbs/support/base/parallel.ipynb #2d139b1f
 _Block = TypeVar("_Block")
 _worker = threading.local()
-_QUIET_SECONDS = 2.0
 
 
 def checkpoint() -> None:
     """Stop this block if its simulation was interrupted. Call it between kernel calls."""
-    if (stop := getattr(_worker, "stop", None)) is not None and stop.is_set():
+    if getattr(_worker, "errors", None):
         raise InterruptedError("the simulation was interrupted")
+    refresh()
 
-
+# %% ../../nbs/support/base/parallel.ipynb #9808ff53
 def _thread_count() -> int:
+    count = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
     if text := os.environ.get("SSR_SR_THREADS"):
-        return whole_number("SSR_SR_THREADS", int(text) if text.isdigit() else text, 1)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        name = Note("variable", "SSR_SR_THREADS")
+        count = whole_number(name, int(text) if text.isdecimal() else text, 1)
+    if sys.platform != "win32":
+        import resource
+
+        if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            count = min(count, max(1, limit >> 30))
+    return count
+
+# %% ../../nbs/support/base/parallel.ipynb #5ba83c2d
+def _in_threads(task: Callable[..., Any], blocks: dict[int, int], progress: Progress) -> list[Any]:
+    queue, results = deque(blocks.items()), dict.fromkeys(blocks)
+    errors: list[BaseException] = []
+
+    def work() -> None:
+        outer, _worker.errors = getattr(_worker, "errors", None), errors
+        try:
+            while not errors and (block := _next_of(queue)):
+                results[block[0]] = task(*block)
+                progress.advance(block[1])
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            _worker.errors = outer
+
+    def help_out(busy: Any) -> None:
+        with busy:
+            work()
+
+    helpers = [threading.Lock() for _ in range(min(_thread_count(), len(blocks)) - 1)]
+    try:
+        for busy in helpers:
+            start_thread(functools.partial(help_out, busy))
+        work()
+        _await(helpers)
+    except BaseException as error:  # Ctrl-C between blocks
+        errors.append(error)
+        _await(helpers)
+    if errors:
+        raise errors[0]
+    return list(results.values())
+
+
+def _next_of(queue: deque[Any]) -> Any:
+    try:
+        return queue.popleft()
+    except IndexError:
+        return None
+
+
+def _await(locks: list[Any]) -> None:
+    for lock in locks:
+        while lock.locked():
+            if lock.acquire(timeout=0.2):
+                lock.release()
+            refresh()
+
+
+def _on_executor(
+    executor: Executor, task: Callable[..., Any], blocks: dict[int, int], progress: Progress
+) -> list[Any]:
+    if not hasattr(executor, "map") or hasattr(executor, "get_executor"):
+        words = "{name} must be a concurrent.futures one, such as Dask's client.get_executor()"
+        raise InputTypeError.of("not-an-executor", words, name=Option("executor"))
+    with ExitStack() as cleanup:
+        sizes = {}
+        for first, count in blocks.items():
+            future = executor.submit(task, first, count)
+            sizes[future] = count
+            cleanup.callback(future.cancel)
+        pending = set(sizes)
+        while pending:
+            done, pending = wait(pending, timeout=0.2, return_when="FIRST_EXCEPTION")
+            for future in done:
+                future.result()
+            progress.advance(sum(sizes[future] for future in done))
+        return [future.result() for future in sizes]
 
 # %% ../../nbs/support/base/parallel.ipynb #9bf2f8b4
 def map_blocks(
@@ -41,9 +123,7 @@ def map_blocks(
     executor: Executor | None = None,
     label: str = "simulating",
 ) -> list[_Block]:
-    """Call ``task(first, count)`` for consecutive blocks of runs.
-
-    A progress bar appears after two seconds; ``TQDM_DISABLE=1`` in the environment hides it.
+    """Call ``task(first, count)`` for consecutive blocks of runs, showing progress.
 
     Parameters
     ----------
@@ -61,31 +141,8 @@ def map_blocks(
     list
         What the blocks returned, in order.
     """
-    with ExitStack() as cleanup:
+    blocks = {first: min(block, trials - first) for first in range(0, trials, block)}
+    with Progress(label, trials, "runs") as progress:
         if executor is None:
-            stop = threading.Event()
-            pool = ThreadPoolExecutor(_thread_count(), "ssr_sr", setattr, (_worker, "stop", stop))
-            executor = cleanup.enter_context(pool)
-            cleanup.callback(stop.set)
-        elif not hasattr(executor, "map") or hasattr(executor, "get_executor"):
-            raise TypeError(
-                "executor must be a concurrent.futures one, such as Dask's client.get_executor()"
-            )
-        sizes = {}
-        for first in range(0, trials, block):
-            count = min(block, trials - first)
-            future = executor.submit(task, first, count)
-            sizes[future] = count
-            cleanup.callback(future.cancel)
-        pending, started, bar = set(sizes), time.monotonic(), None
-        while pending:
-            done, pending = wait(pending, timeout=0.2, return_when="FIRST_EXCEPTION")
-            for future in done:
-                future.result()
-            if bar is None and pending and time.monotonic() - started > _QUIET_SECONDS:
-                from tqdm import tqdm
-
-                bar = cleanup.enter_context(tqdm(desc=label, total=trials, unit="run", leave=False))
-            if bar is not None:
-                bar.update(trials - sum(sizes[future] for future in pending) - bar.n)
-        return [future.result() for future in sizes]
+            return _in_threads(task, blocks, progress)
+        return _on_executor(executor, task, blocks, progress)

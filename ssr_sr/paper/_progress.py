@@ -15,12 +15,18 @@ from typing import Any
 
 import ssr_sr
 from ..base.estimates import Estimate
+from ..base.notes import InputError, Refusal
+from ..base.progress import refresh
 from ..charts.saved import write_atomically
 from .study import Study
 
 # %% ../../nbs/support/paper/progress.ipynb #dce026a9
 PROGRESS = "progress.json"
 _QUICK_TRIALS = 2000
+
+
+class _NotAFolder(Refusal, NotADirectoryError):
+    pass
 
 
 def _read(path: Path) -> tuple[dict[str, Any], dict[str, Estimate]]:
@@ -30,10 +36,9 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, Estimate]]:
         return settings, {
             k: Estimate(float(v), float(se)) for k, (v, se) in content["results"].items()
         }
-    except (ValueError, KeyError, TypeError, AttributeError):
-        raise ValueError(
-            f"{path} is damaged, or is not from a reproduction; choose another folder"
-        ) from None
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
+        words = "{path:printable} is damaged, or is not from a reproduction; choose another folder"
+        raise InputError.of("damaged-progress", words, path=path) from None
 
 
 class SavedStudy(Study):
@@ -54,17 +59,21 @@ class SavedStudy(Study):
         super().__init__(quick_trials=_QUICK_TRIALS if quick else None, executor=executor)
         self._settings = {"version": ssr_sr.__version__, "seed": self.seed, "quick": quick}
         self._path = folder / PROGRESS
-        self.on_result: Callable[[], object] = lambda: None
+        self.on_result: Callable[[], object] = refresh
         self.replaced_quick = False
         if folder.exists() and not folder.is_dir():
-            raise NotADirectoryError(f"{folder} is a file; the reproduction needs a folder")
+            words = "{path:printable} is a file; the reproduction needs a folder"
+            raise _NotAFolder.of("not-a-folder", words, path=folder)
         existing = [folder / name for name in outputs if (folder / name).exists()]
         if self._path.exists():
             self._resume(existing)
         elif existing:
-            raise ValueError(
-                f"{existing[0]} would be overwritten, and there is no {PROGRESS} to show that a "
-                "reproduction wrote it; choose another folder"
+            raise InputError.of(
+                "would-overwrite",
+                "{path:printable} would be overwritten, and there is no {record} to show that a "
+                "reproduction wrote it; choose another folder",
+                path=existing[0],
+                record=PROGRESS,
             )
         folder.mkdir(parents=True, exist_ok=True)
         self.save()
@@ -78,10 +87,13 @@ class SavedStudy(Study):
                 path.unlink()
             self.replaced_quick = True
         else:
-            kind = "quick" if settings["quick"] else "full"
-            raise ValueError(
-                f"{self._path.parent} holds a {kind} reproduction (version {settings['version']}) "
-                "that this one must not be mixed with; choose another folder"
+            raise InputError.of(
+                "other-reproduction",
+                "{path:printable} holds a {extent} reproduction (version {version:printable}) "
+                "that this one must not be mixed with; choose another folder",
+                path=self._path.parent,
+                extent="quick" if settings["quick"] else "full",
+                version=settings["version"],
             )
 
     def once(self, name: str, compute: Callable[[], Estimate]) -> Estimate:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ..base.notes import InputError
 from ..charts.chart import Chart
 from ..method.npsr import tune
 from .printed import LIMITS
@@ -45,7 +46,8 @@ def panels(figure: int, quick: bool) -> list[Panel]:
         return [Panel("laplace", t, data, (s,), taus) for t in (0.5, 1.0) for s in (t / 4, t)]
     if figure in (9, 10):
         return [Panel("normal", 0.5, data, shifts[:3] if quick else shifts, (1000,), True)]
-    raise ValueError(f"the comparisons are Figures 1 to 10, not {figure!r}")
+    words = "the comparisons are Figures 1 to 10, not {figure!r}"
+    raise InputError.of("no-such-figure", words, figure=figure)
 
 # %% ../../nbs/support/paper/delays.ipynb #964b7c78
 _tuned_chart = functools.cache(tuned_chart)

@@ -16,11 +16,11 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
-from tqdm import tqdm
 
 from .. import datasets
 from ..base import style
 from ..base.arguments import one_of
+from ..base.progress import Progress
 from ..charts.results import Result
 from ..charts.saved import write_atomically
 from . import tables as paper_tables
@@ -114,7 +114,7 @@ def reproduce(folder: str | Path, quick: bool = False, executor: Executor | None
     """Recompute the tables, figures and conclusions of van Zyl and Lombard's paper.
 
     Progress is saved as it goes. After an interruption, the same call carries on to the same
-    results. ``TQDM_DISABLE=1`` in the environment hides the progress bar.
+    results.
 
     Parameters
     ----------
@@ -138,14 +138,12 @@ def reproduce(folder: str | Path, quick: bool = False, executor: Executor | None
         print(f"Replacing the quick reproduction in {folder}.", file=sys.stderr)
     elif study.results:
         print(f"Resuming from {len(study.results):,} saved results.", file=sys.stderr)
-    layout = "{n_fmt}/{total_fmt} files |{bar:20}| {elapsed} {desc}"
-    with tqdm(total=len(outputs), bar_format=layout, miniters=0, mininterval=1) as bar:
-        study.on_result = lambda: bar.update(0)  # keeps the clock moving
+    with Progress("", len(outputs), "files") as progress:
         try:
             for name, make in outputs.items():
-                bar.set_description_str(name)
+                progress.label = name
                 write_atomically(folder / name, _as_bytes(make(study), study.quick))
-                bar.update()
+                progress.advance()
         finally:
             study.save()
     kind = "quick" if quick else "full"

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...base.compiled import inline, kernel, multiply_add, reinterpret
+from ...base.notes import InputError
 
 # %% ../../../nbs/support/method/kernels/score_tables.ipynb #891662bd
 Curve = Callable[[np.ndarray], np.ndarray]
@@ -66,7 +67,7 @@ def evaluate(table: np.ndarray, u: Any) -> np.ndarray:
     """Evaluate a tabulated function on an array."""
     points = np.array(u, float).ravel()
     if not np.all(np.abs(points) <= 1):
-        raise ValueError("a score function takes arguments between -1 and 1")
+        raise InputError.of("out-of-range", "a score function takes arguments between -1 and 1")
     _evaluate(table, points, points)
     return points.reshape(np.shape(u))
 
