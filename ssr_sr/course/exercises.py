@@ -143,7 +143,7 @@ def solution(label: str) -> Callable[[Callable[[], Any]], None]:
             raise AssertionError(f"the solution of {label} shows no result")
         if label in _markers:
             _confirm(_markers[label], answer)
-        text = f"{inspect.getdoc(work)}\n\n{_fenced(code, 'python')}{result}"
+        text = f"{inspect.getdoc(work)}\n\n{_fenced(code, 'python')}*Result:*\n\n{result}"
         _show(_folded("Solution", text), f"Solution {label}\n{printed.getvalue()}")
 
     return show
