@@ -6,15 +6,15 @@
 __all__ = ['Results', 'run_each']
 
 # %% ../../nbs/support/charts/groups.ipynb #bf73ce5a
+import dataclasses
 import math
-import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
-from .._legacy.messages import Message
-from ..base.notes import Option
-from ..base.text import as_html, quoted
+from ..base.notes import InputError, InputTypeError, Option, Sentence, concerning
+from ..base.text import as_html
+from .alarms import Alarm
 from .chart import Chart
 from .results import Result
 from ..design.chains import TooRareError
@@ -58,7 +58,7 @@ class Results(Mapping[Hashable, Result]):
         """Say how often the charts together raise a false alarm."""
         count, arl = len(self), self.overall_arl()
         if math.isinf(arl):
-            return Message(
+            return Sentence(
                 "With no shift, false alarms are too rare for their rate to be computed."
             )
         single, overall = (f"{float(f'{value:.3g}'):,.12g}" for value in (arl * count, arl))
@@ -77,7 +77,7 @@ class Results(Mapping[Hashable, Result]):
                 ]
             if (needed := int(float(f"{arl * count**2:.2g}"))) <= 1e6:
                 parts += [f" For one in about {single} rounds, use ", Option("arl0", needed), "."]
-        return Message(*parts)
+        return Sentence(*parts)
 
     def summary(self, rows: Mapping[Hashable, Any] | None = None) -> str:
         """Say in plain words what was found in each series, and give the overall rate.
@@ -99,11 +99,31 @@ class Results(Mapping[Hashable, Result]):
             last_design = design
         alarmed = sum(bool(result.alarms) for result in self.values())
         rate = self.false_alarms()
-        return Message(
+        return Sentence(
             *(line + "\n" for line in lines),
             f"{alarmed:,} of {len(self):,} series alarmed.\n",
             rate,
             "\n" + assumes,
+        )
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame with one row for each series.
+
+        Its columns are ``n`` (values, missing ones included), ``n_missing``, ``alarms`` (how many),
+        and the fields of the series' first `Alarm`, which are empty if it has none.
+        """
+        import pandas as pd
+
+        fields = [field.name for field in dataclasses.fields(Alarm)]
+        rows = [
+            (len(it.values), it.n_missing, len(it.alarms))
+            + tuple(getattr(it.alarm, name) if it.alarms else None for name in fields)
+            for it in self.values()
+        ]
+        names = pd.Index(list(self), name="series", tupleize_cols=False)
+        frame = pd.DataFrame(rows, names, ["n", "n_missing", "alarms", *fields], dtype=object)
+        return frame.convert_dtypes().astype(
+            {"index": "Int64", "change_index": "Int64", "size": "Float64"}
         )
 
     def __repr__(self) -> str:
@@ -114,11 +134,26 @@ class Results(Mapping[Hashable, Result]):
 
 # %% ../../nbs/support/charts/groups.ipynb #3caf642a
 def _for_column(option: str, value: Any, name: Hashable) -> Any:
-    if not hasattr(value, "keys"):
+    by_position = option == "subgroup" and not isinstance(value, Mapping)  # one name for each row
+    if by_position or not hasattr(value, "keys"):
         return value
     if name not in value:
-        raise ValueError(f"{option} has no entry for it")
+        raise InputError.of("no-entry", "{option} has no entry for it", option=Option(option))
     return value[name]
+
+
+def _names(table: Any) -> list[Hashable]:
+    if not isinstance(table, Mapping) and not hasattr(table, "columns"):
+        words = "expected a DataFrame or a dictionary, not {what}"
+        raise InputTypeError.of("not-a-table", words, what=type(table).__name__)
+    arrow = hasattr(type(table), "column_names")  # whose `columns` are the data
+    names = list(
+        table if isinstance(table, Mapping) else table.column_names if arrow else table.columns
+    )
+    if not names or len(set(names)) < len(names):
+        words = "the table needs at least one column, and no two with the same name"
+        raise InputError.of("column-names", words)
+    return names
 
 
 def run_each(chart: Chart, dataframe: Any, **run_options: Any) -> Results:
@@ -127,7 +162,7 @@ def run_each(chart: Chart, dataframe: Any, **run_options: Any) -> Results:
     Parameters
     ----------
     chart : Chart
-    dataframe : pandas or polars DataFrame, or a mapping of names to series
+    dataframe : pandas or polars DataFrame, pyarrow Table, or a mapping of names to series
         Every column must hold measurements; put times in the index.
     **run_options
         Options of `Chart.run`. Any of them, such as ``median``, may be a dictionary or a Series
@@ -138,20 +173,9 @@ def run_each(chart: Chart, dataframe: Any, **run_options: Any) -> Results:
     Results
         A mapping of names to results, whose summary states the overall false-alarm rate.
     """
-    if not isinstance(dataframe, Mapping) and not hasattr(dataframe, "columns"):
-        raise TypeError(f"expected a DataFrame or a dictionary, not {type(dataframe).__name__}")
-    names = list(dataframe if isinstance(dataframe, Mapping) else dataframe.columns)
-    if not names or len(set(names)) < len(names):
-        raise ValueError("the table needs at least one column, and no two with the same name")
     results = {}
-    for name in names:
-        try:
-            with warnings.catch_warnings(record=True, action="always") as caught:
-                options = {key: _for_column(key, value, name) for key, value in run_options.items()}
-                results[name] = chart.run(dataframe[name], **options)
-        except (TypeError, ValueError) as error:
-            kind = TypeError if isinstance(error, TypeError) else ValueError
-            raise kind(f"column {quoted(name)}: {error}") from None
-        for warning in caught or []:
-            warnings.warn(f"column {quoted(name)}: {warning.message}", warning.category, 2)
+    for name in _names(dataframe):
+        with concerning("column {name:quoted}", name=name):
+            options = {key: _for_column(key, value, name) for key, value in run_options.items()}
+            results[name] = chart.run(dataframe[name], **options)
     return Results(results)
