@@ -109,9 +109,9 @@ class Progress:
     def __enter__(self) -> Self:
         self.started = monotonic()
         if threading.get_ident() == threading.main_thread().ident:
-            if self.total is None and _screen():
-                self._start_clock()
             _line.tasks.append(self)
+        if self.total is None and _screen():
+            self._start_clock()
         return self
 
     def __exit__(self, *error: object) -> None:

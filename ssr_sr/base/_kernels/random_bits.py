@@ -13,7 +13,7 @@ from ..compiled import inline, kernel
 # %% ../../../nbs/support/base/kernels/random_bits.ipynb #6c8e23cc
 @inline
 def _mix(key: int, counter: int) -> np.uint64:
-    z = np.uint64(key) + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
+    z = np.uint64(np.int64(key)) + np.uint64(np.int64(counter)) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     return (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
 

@@ -12,7 +12,8 @@ import numba
 import numpy as np
 from llvmlite import ir
 
-from ..compiled import intrinsic
+from .._numba import first_element
+from ..compiled import instruction
 
 # %% ../../../nbs/support/base/kernels/vectors.ipynb #047f57fe
 WIDTH = 32
@@ -28,7 +29,7 @@ def aligned_zeros(shape: tuple[int, int], dtype: Any) -> np.ndarray:
 
 
 def _load(context: Any, builder: Any, kind: Any, row: Any) -> tuple[Any, Any]:
-    data = context.make_array(kind)(context, builder, row).data
+    data = first_element(context, builder, kind, row)
     vector = ir.VectorType(context.get_value_type(kind.dtype), WIDTH)
     address = builder.bitcast(data, vector.as_pointer())
     return address, builder.load(address, align=4)
@@ -43,7 +44,7 @@ def _after(builder: Any, slot: Any) -> Any:
     return builder.icmp_signed(">", _LANES, _repeat(builder, builder.trunc(slot, _INT)))
 
 # %% ../../../nbs/support/base/kernels/vectors.ipynb #8622af43
-@intrinsic
+@instruction(lambda row, key: int(np.count_nonzero(row < key)))
 def count_less(context: Any, row: Any, key: Any) -> Any:
     """Return ``(row < key).sum()`` for a row of floats."""
 
@@ -55,7 +56,7 @@ def count_less(context: Any, row: Any, key: Any) -> Any:
     return numba.int64(row, numba.float64), build
 
 
-@intrinsic
+@instruction(lambda row, bar: int(np.flatnonzero(row >= bar).max(initial=-1)))
 def last_reaching(context: Any, row: Any, bar: Any) -> Any:
     """Return the last position where ``row >= bar`` in a row of floats, or -1."""
 
@@ -70,7 +71,7 @@ def last_reaching(context: Any, row: Any, bar: Any) -> Any:
     return numba.int64(row, numba.float64), build
 
 
-@intrinsic
+@instruction(lambda row, slot: np.copyto(row[slot + 1 :], row[slot + 1 :] + 1))
 def add_one_after(context: Any, row: Any, slot: Any) -> Any:
     """Do ``row[slot + 1:] += 1`` to a row of integers."""
 
@@ -82,7 +83,7 @@ def add_one_after(context: Any, row: Any, slot: Any) -> Any:
     return numba.void(row, numba.int64), build
 
 
-@intrinsic
+@instruction(lambda row, slot: np.copyto(row[slot + 1 :], row[slot:-1]))
 def open_gap(context: Any, row: Any, slot: Any) -> Any:
     """Do ``row[slot + 1:] = row[slot:-1]``."""
 
@@ -94,12 +95,12 @@ def open_gap(context: Any, row: Any, slot: Any) -> Any:
     return numba.void(row, numba.int64), build
 
 
-@intrinsic
+@instruction(lambda row: None)
 def prefetch(context: Any, row: Any) -> Any:
     """Start fetching a row from memory, without waiting for it."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        data = context.make_array(row)(context, builder, args[0]).data
+        data = first_element(context, builder, row, args[0])
         data = builder.bitcast(data, ir.IntType(8).as_pointer())
         kind = ir.FunctionType(ir.VoidType(), [data.type, _INT, _INT, _INT])
         fetch = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
