@@ -26,7 +26,7 @@ from .change_points import middle_mean
 
 # %% ../../nbs/support/charts/intervals.ipynb #e49d995d
 TAIL = 0.05
-_VARIANCES = {LEVEL: 1.1**2, SPREAD: 0.95**2}  # of a level fitted to one value, with a margin
+_VARIANCE = 1.1**2  # of a level fitted to one value, with a margin
 
 
 class Intervals(NamedTuple):
@@ -46,7 +46,7 @@ def _weighed(
     running_fits(values, KNOWN if known else fitted, ordered, fits[0, 0], fits[0, 1])
     running_fits(values[::-1].copy(), fitted, ordered, fits[1, 0], fits[1, 1])
     starts = np.empty((3, len(values) - first))
-    weigh_starts(values, fits[0], fits[1], first, known, _VARIANCES[fitted], carried, way, starts)
+    weigh_starts(values, fits[0], fits[1], first, known, _VARIANCE, carried, way, starts)
     low, high, pools = pool_starts(starts, TAIL)
     sizes = size_quantile(starts, pools, TAIL), size_quantile(starts, pools, 1 - TAIL)
     return Intervals((first + low, first + high), sizes)
@@ -90,8 +90,8 @@ class Step(NamedTuple):
         before = 0.0 if self._from_zero else middle_mean(net[:start]) if start else math.nan
         return before, middle_mean(net[start:])
 
-    def _distances(self, values: np.ndarray) -> np.ndarray:
-        return np.abs(values if self.known_median else values - middle_mean(values))
+    def _distances(self, values: np.ndarray, centred_on: np.ndarray) -> np.ndarray:
+        return np.abs(values if self.known_median else values - middle_mean(centred_on))
 
     def size(self, start: int) -> float:
         """Estimate the step if it begins at `start`; NaN if the values cannot say."""
@@ -100,7 +100,7 @@ class Step(NamedTuple):
             return after - before
         if not start:
             return math.nan
-        before, after = (middle_mean(self._distances(v)) for v in np.split(self.values, [start]))
+        before, after = (middle_mean(self._distances(v, v)) for v in np.split(self.values, [start]))
         return (after / before if before else 0.0) or math.nan
 
     def intervals(self, guess: int) -> Intervals:
@@ -108,16 +108,19 @@ class Step(NamedTuple):
         first = max(self.earliest, int(not self._from_zero))
         if first >= len(self.values):
             return Intervals((self.earliest, self.earliest), (math.nan, math.nan))
-        if self.in_spread:
-            least = max(noise_of(self.values).step / 4, 1e-300)
-            logs = np.log(np.maximum(self._distances(self.values), least))
-            start, sizes = _weighed(np.minimum(logs, 710), first, False, SPREAD, 0.0, self.way)
-            return Intervals(start, (float(np.exp(sizes[0])), float(np.exp(sizes[1]))))
-        found = self._in_level(max(guess, first), first)
-        if self.seasons is not None or self.autocorrelated:
-            if not found.start[0] <= guess <= found.start[1]:
-                return self._in_level(nearest(guess, found.start), first)
+        weigh = self._in_spread if self.in_spread else self._in_level
+        found = weigh(max(guess, first), first)
+        uses_guess = self.in_spread or self.autocorrelated or self.seasons is not None
+        if uses_guess and (better := nearest(guess, found.start)) != guess:
+            return weigh(better, first)
         return found
+
+    def _in_spread(self, guess: int, first: int) -> Intervals:
+        calmer = self.values[:guess] if self.way > 0 else self.values[guess:]
+        distances = self._distances(self.values, calmer if len(calmer) >= 5 else self.values)
+        logs = np.log(np.maximum(distances, max(noise_of(self.values).step / 4, 1e-300)))
+        start, sizes = _weighed(np.minimum(logs, 710), first, False, SPREAD, 0.0, self.way)
+        return Intervals(start, (float(np.exp(sizes[0])), float(np.exp(sizes[1]))))
 
     def _in_level(self, guess: int, first: int) -> Intervals:
         net, carried = self._net(guess), 0.0

@@ -38,7 +38,8 @@ def noise_of(values: np.ndarray) -> Noise:
     zeros = int(sizes.searchsorted(dust, "right"))
     step, middle = float(sizes[zeros]), sizes[count // 4 : count - count // 4]
     usual = float((middle / len(middle)).sum()) / MIDDLE_SIZE
-    return Noise(max(usual, step * math.sqrt(1 - zeros / count)) / math.sqrt(2), step, count)
+    least = step * math.sqrt(1 - zeros / count) * (1.2 if zeros else 1)  # some differ by two steps
+    return Noise(max(usual, least) / math.sqrt(2), step, count)
 
 # %% ../../nbs/support/charts/noise.ipynb #00bdd6e6
 def season_medians(values: np.ndarray, seasons: np.ndarray, baseline: int) -> np.ndarray:

@@ -19,10 +19,11 @@ FEW = 32  # up to here the anchor starts from the median, so that no outlier can
 
 @inline
 def _terms(error: float, fitted: int) -> tuple[float, float]:
-    """Return the log-likelihood of one t5 error, and its slope in the level."""
+    """Return the log-likelihood of one error, and its slope in the level."""
     if fitted == SPREAD:
-        square = math.exp(2 * min(error, 300.0))
-        return min(error, 300.0) - 3 * math.log(1 + square / 5), 6 * square / (5 + square) - 1
+        error = min(error, 300.0)
+        square = math.exp(2 * error)
+        return error - 2 * math.log(1 + square / 3), 4 * square / (3 + square) - 1
     return -3 * math.log(1 + error * error / 5), 6 * error / (5 + error * error)
 
 
@@ -34,7 +35,7 @@ def running_fits(
 
     `ordered` is room for `FEW` values.
     """
-    curvature = 1.25 if fitted == SPREAD else 0.8
+    curvature = 1.1 if fitted == SPREAD else 0.8
     anchor = height = slope = heights[0] = levels[0] = 0.0
     due = 1
     for m in range(1, len(values) + 1):
