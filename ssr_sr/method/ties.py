@@ -38,7 +38,7 @@ def rank_parts(
         break_ties(below, tied, signs, stream_keys(seed)[0], clock)
     return below, tied, signs
 
-
+# %% ../../nbs/02_ties.ipynb #ebdb4665
 def sequential_ranks(
     x: Any, median: float | None = 0.0, ties: str = "average", seed: int | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
