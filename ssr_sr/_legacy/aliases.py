@@ -112,6 +112,7 @@ ALIASES = {
     "engines.checked_options": "method.options",
     "live": "method.live",
     "npsr": "method.npsr",
+    "npsr.NpsrState": "method.npsr_state",
     "npsr.Tuning": "method.tuning",
     "npsr.checked_tuning": "method.tuning",
     "npsr_kernels": "method._kernels.npsr_terms",
