@@ -1,8 +1,6 @@
-"""The command line: it agrees with the library, reports bad input, and keeps its state exactly."""
+"""The command line: it agrees with the library, and reports bad input."""
 
 import io
-import itertools
-import json
 import os
 import subprocess
 import sys
@@ -12,49 +10,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from command_line import CHART, DAYS, DESIGN, VALUES, expected, folder, found, run, write  # noqa: F401
 from scipy import stats
 
-from ssr_sr import NPSR, Cusum, ShiryaevRoberts, datasets, load_stream
+from ssr_sr import NPSR, Cusum, ShiryaevRoberts, datasets
 from ssr_sr.checks.assumptions import check
-from ssr_sr.cli import main
-
-DESIGN = "--zeta 0.25 --limit 6.59"
-CHART = ShiryaevRoberts(zeta=0.25, limit=6.59)
-VALUES = (np.random.default_rng(5).normal(size=90) + np.repeat([0, 1.5], [40, 50])).round(1)
-DAYS = pd.date_range("2024-01-01", periods=90).strftime("%Y-%m-%d")
-
-
-def write(name="a.csv", part=slice(None), times=DAYS, values=VALUES):
-    columns = {"mass": values} if times is None else {"date": times, "mass": values}
-    pd.DataFrame(columns).iloc[part].to_csv(name, index=False)
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    write()
-
-
-@pytest.fixture
-def run(capsys):
-    def run(line, status=0):
-        assert main(line.split()) == status, capsys.readouterr().err
-        out, err = capsys.readouterr()
-        if status == 2:
-            assert err.count("\n") == 1 and not out
-            return err
-        return json.loads(out, parse_constant=pytest.fail) if "--json" in line else out + err
-
-    return run
-
-
-def found(record):
-    return [(alarm["index"], alarm["side"], alarm["change_index"]) for alarm in record["alarms"]]
-
-
-def expected(result):
-    assert result.alarms
-    return [(alarm.index, alarm.side, alarm.change_index) for alarm in result.alarms]
 
 
 @pytest.mark.parametrize(
@@ -62,7 +22,7 @@ def expected(result):
     [
         (f"{DESIGN} --median -1e-1 --restart", lambda: CHART, {"median": -0.1, "restart": True}),
         (f"{DESIGN} --ties random --seed 4", lambda: CHART, {"ties": "random", "seed": 4}),
-        ("--chart cusum --shift 1 --dist t(5) --limit 4 --side upper --score vdw",
+        ("--chart cusum --shift 1 --dist 't(5)' --limit 4 --side upper --score vdw",
          lambda: Cusum(1, dist=stats.t(5), limit=4, side="upper", score="vdw"), {}),
         ("--chart npsr --alpha .7 --beta 1.3 --p .7 --limit 300",
          lambda: NPSR(alpha=0.7, beta=1.3, p=0.7, limit=300), {}),
@@ -76,7 +36,7 @@ def expected(result):
         ("--phase1 b.csv --limit 6", lambda: ShiryaevRoberts(phase1=VALUES[:40], limit=6), {}),
     ],
 )  # fmt: skip
-def test_monitor_agrees_with_the_library(run, flags, chart, options):
+def test_monitor_agrees_with_the_library(flags, chart, options):
     write("b.csv", slice(40))
     record, result = run(f"monitor a.csv {flags} --json"), chart().run(VALUES, **options)
     assert (record["n"], found(record)) == (90, expected(result))
@@ -84,27 +44,27 @@ def test_monitor_agrees_with_the_library(run, flags, chart, options):
     assert record["alarms"][0]["row"] == result.alarm.index + 2
 
 
-def test_the_summary_names_the_rows_of_a_file_that_runs_newest_first(run):
+def test_the_summary_names_the_rows_of_a_file_that_runs_newest_first():
     write(part=slice(None, None, -1))
     text, at = run(f"monitor a.csv {DESIGN} --fail-on-alarm", 1), CHART.run(VALUES).alarm.index
     assert f"Alarm at {DAYS[at]} (row {91 - at})" in text and "newest first" in text
     assert "No alarm" in run(f"monitor a.csv {DESIGN} --rows 60: --fail-on-alarm")
 
 
-def test_standard_input_and_missing_values(run, monkeypatch):
+def test_standard_input_and_missing_values(monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO("x\n1\nNA\n2".encode("utf-16"))))
     record = run(f"monitor - {DESIGN} --json")
     assert (record["n"], record["n_missing"]) == (3, 1)
     assert record["notes"] == ["skipped 1 missing value, the first in row 3"]
 
 
-def test_demo(run):
+def test_demo():
     slag = datasets.ironslag()
     assert found(run("demo --json")) == expected(CHART.run(slag.chemical - slag.magnetic))
     assert Path("demo.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_limit(run):
+def test_limit():
     record = run(
         "limit --zeta 0.5 --arl0 100 --side upper --within 20 --delay 1 --trials 50 --json"
     )
@@ -114,12 +74,12 @@ def test_limit(run):
     assert record["delay"]["value"] == chart.delay(1, trials=50).value
 
 
-def test_check(run):
+def test_check():
     findings = str(check(VALUES[:40], 3.0)).split("\n\n")[1]
     assert findings in run("check a.csv --median 3 --rows :41")
 
 
-def test_reproduce_and_course_hand_over(run, monkeypatch):
+def test_reproduce_and_course_hand_over(monkeypatch):
     calls = []
     reproduce = types.SimpleNamespace(reproduce=lambda *a, **k: calls.append((a, k)))
     monkeypatch.setitem(sys.modules, "ssr_sr.paper.reproduce", reproduce)
@@ -158,14 +118,14 @@ def test_help_loads_nothing_heavy():
         ("monitor a.csv --report a.csv", "overwrite"),
     ],
 )
-def test_bad_input_gets_one_line_and_changes_nothing(run, line, words):
+def test_bad_input_gets_one_line_and_changes_nothing(line, words):
     os.link("a.csv", "link.csv")
     before = Path("a.csv").read_bytes()
     assert words in run(line, 2)
     assert Path("a.csv").read_bytes() == before and len(os.listdir()) == 2
 
 
-def test_groups_and_text_that_stays_text(run):
+def test_groups_and_text_that_stays_text():
     names = ["=1+1", "<script>$^$\x1b[2J"]
     pd.DataFrame({"g": names * 45, "<i>$x_$": VALUES}).to_csv("a.csv", index=False)
     text = run(f"monitor a.csv {DESIGN} --by g --csv out.csv --report out.html")
@@ -178,94 +138,3 @@ def test_groups_and_text_that_stays_text(run):
     record = run(f"monitor a.csv {DESIGN} --by g --json")
     assert found(record["groups"][names[1]]) == expected(CHART.run(VALUES[1::2]))
     assert record["overall_arl"] == pytest.approx(CHART.arl().value / 2)
-
-
-DAILY = f"monitor a.csv {DESIGN} --restart --ties random --seed 1 --state s.json"
-WHOLE = {"restart": True, "ties": "random", "seed": 1}
-
-
-@pytest.mark.parametrize(
-    ("times", "overlap"),
-    [(None, 90), (DAYS, 90), (DAYS, 0), (DAYS, 1), (DAYS, 7), (DAYS[:30].repeat(3), 90),
-     (DAYS[:30].repeat(3), 4), (np.arange(90) / 8, 0)],
-)  # fmt: skip
-def test_daily_runs_equal_one_run(run, times, overlap):
-    new = []
-    for start, end in itertools.pairwise([0, 1, 20, 58, 90]):
-        write(part=slice(max(start - overlap, 0), end), times=times)
-        record, again = run(f"{DAILY} --json"), run(f"{DAILY} --json --fail-on-alarm")
-        assert (record["n"], record["n_new"], again["n_new"]) == (end, end - start, 0)
-        new += [alarm for alarm in record["alarms"] if alarm["new"]]
-    assert found({"alarms": new}) == found(record) == expected(CHART.run(VALUES, **WHOLE))
-    assert load_stream("s.json").result().values.tolist() == VALUES.tolist()
-
-
-EDITED = np.where(np.arange(90) == 10, 9, VALUES)
-
-
-@pytest.mark.parametrize(
-    ("first", "second", "flags", "words"),
-    [
-        ({}, {"values": EDITED}, "", "row 12 has 9"),
-        ({}, {"part": [*range(10), *range(11, 30)]}, "", "row 12"),
-        ({"part": [*range(10), *range(11, 20)]}, {}, "", "row 12"),
-        ({"part": slice(5, 20)}, {}, "", "row 2 (2024-01-01) is from before"),
-        ({}, {"part": slice(10, 30)}, "--all-new", "row 2"),
-        ({}, {"times": DAYS + " 00:00Z"}, "", "cannot be compared"),
-        ({}, {"times": None}, "", "--time"),
-        ({}, {}, "--median 1", "--median 0, not 1"),
-        ({}, {}, "--chart cusum", "--chart sr"),
-        ({}, {}, "--reference a.csv", "--reference"),
-        ({"times": None}, {"times": None, "values": EDITED}, "", "row 12 has 9"),
-        ({"times": None}, {"times": None, "part": slice(20, 30)}, "", "--all-new"),
-        ({"times": None}, {"times": None}, "--all-new", "does not look new"),
-        ({"times": DAYS[:30].repeat(3)}, {"times": DAYS[:30].repeat(3), "part": slice(20, 30)}, "",
-         "--all-new"),
-    ],
-)  # fmt: skip
-def test_a_state_refuses_what_it_cannot_continue(run, first, second, flags, words):
-    write(**{"part": slice(20)} | first)
-    run(DAILY)
-    saved = Path("s.json").read_bytes()
-    write(**second)
-    assert words in run(f"{DAILY} {flags}", 2)
-    assert Path("s.json").read_bytes() == saved
-
-
-@pytest.mark.parametrize("times", [None, DAYS[:30].repeat(3)])
-def test_all_new_and_saved_settings(run, times):
-    write(part=slice(20), times=times)
-    run(DAILY)
-    write(part=slice(20, 90), times=times)
-    record = run("monitor a.csv --state s.json --all-new --json")
-    assert found(record) == expected(CHART.run(VALUES, **WHOLE))
-
-
-def test_a_state_waits_for_blank_rows_and_notes_a_gap(run):
-    write(values=np.where(np.arange(90) < 20, VALUES, np.nan))
-    assert run(f"{DAILY} --json")["n"] == 20
-    write(part=slice(30))
-    assert run(f"{DAILY} --json")["n_new"] == 10
-    write(part=slice(35, 40))
-    assert "if a file was missed" in run(DAILY)
-
-
-def test_an_alarm_stands_without_restart(run):
-    line = f"monitor a.csv {DESIGN} --state s.json --fail-on-alarm"
-    assert "1 new alarm" in run(line, 1)
-    assert "0 new alarms. The alarm stands" in run(line, 1)
-
-
-def test_a_damaged_state_is_left_alone(run):
-    Path("s.json").write_text("{")
-    assert "damaged" in run(DAILY, 2)
-    assert Path("s.json").read_text() == "{"
-
-
-def test_a_state_for_each_group(run):
-    table = pd.DataFrame({"date": DAYS, "g": ["a", "A"] * 45, "x": VALUES})
-    for part in (table[:31], table[25:]):
-        part.to_csv("a.csv", index=False)
-        record = run(f"monitor a.csv {DESIGN} --by g --state s --json")
-    assert found(record["groups"]["A"]) == expected(CHART.run(VALUES[1::2]))
-    assert record["n_new"] == 59 and len({name.lower() for name in os.listdir("s")}) == 2
