@@ -12,14 +12,19 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
-from ..base.notes import InputError, InputTypeError, Option, Sentence, concerning
+from ..base.notes import InputError, InputTypeError, Note, Option, Sentence, concerning
+from ..base.progress import tracked
 from ..base.text import as_html
+from ._summaries import Summary
 from .alarms import Alarm
 from .chart import Chart
 from .results import Result
 from ..design.chains import TooRareError
 
 # %% ../../nbs/support/charts/groups.ipynb #ced1111f
+_MOST_IN_FULL = 20
+
+
 class Results(Mapping[Hashable, Result]):
     """A `Result` for each series, by name. Printing it gives the `summary`."""
 
@@ -42,45 +47,51 @@ class Results(Mapping[Hashable, Result]):
         """
         charts = Counter(result.chart for result in self.values())
         try:
-            return 1 / sum(count / chart.arl().value for chart, count in charts.items())
+            return 1 / sum(count / chart.stated_arl() for chart, count in charts.items())
         except TooRareError:
             return math.inf
 
     def _chance_of_any(self) -> float | None:
         """Return the chance of a false alarm in independent series like these, if it is quick."""
         runs = Counter((r.chart, len(r.values) - r.n_missing) for r in self.values())
-        if len(runs) > 100 or any(n > chart._quick_horizon for chart, n in runs):
-            return None
-        quiet = [(1 - chart.alarm_probability(n).value) ** k for (chart, n), k in runs.items()]
-        return 1 - math.prod(quiet)
+        quiet, longest_first = 1.0, sorted(runs, key=lambda run: -run[1])
+        for done, (chart, n) in enumerate(longest_first):
+            if quiet < 0.01:  # "over 99%", whatever the rest add
+                break
+            if done == _MOST_IN_FULL or n > chart._quick_horizon:
+                return None
+            quiet *= (1 - chart.alarm_probability(n).value) ** runs[chart, n]
+        return 1 - quiet
 
-    def false_alarms(self) -> str:
+    def false_alarms(self) -> Sentence:
         """Say how often the charts together raise a false alarm."""
         count, arl = len(self), self.overall_arl()
         if math.isinf(arl):
-            return Sentence(
-                "With no shift, false alarms are too rare for their rate to be computed."
-            )
-        single, overall = (f"{float(f'{value:.3g}'):,.12g}" for value in (arl * count, arl))
-        parts: list[str | Option] = [
-            f"With no shift, each chart raises a false alarm once in about {single} observations."
-        ]
+            words = "With no shift, false alarms are too rare for their rate to be computed."
+            return Sentence(Note("rate", words))
+        single, overall = (float(f"{value:.3g}") for value in (arl * count, arl))
+        found: dict[str, Any] = {"count": count, "single": single, "overall": overall}
+        words = (
+            "With no shift, each chart raises a false alarm once in about {single:,.12g} "
+            "observations."
+        )
         if count > 1:
-            parts += [
-                f" The {count:,} charts together raise {count:,} times as many: one in about "
-                f"{overall} rounds of one value each."
-            ]
+            words += (
+                " The {count:,} charts together raise {count:,} times as many: one in about "
+                "{overall:,.12g} rounds of one value each."
+            )
             if (chance := self._chance_of_any()) is not None:
-                percent = "over 99%" if chance > 0.99 else f"{100 * chance:.2g}%"
-                parts += [
-                    f" In independent series this long, the chance of at least one is {percent}."
-                ]
+                words += " In independent series this long, the chance of at least one is {chance}."
+                found["chance"] = "over 99%" if chance > 0.99 else f"{100 * chance:.2g}%"
             if (needed := int(float(f"{arl * count**2:.2g}"))) <= 1e6:
-                parts += [f" For one in about {single} rounds, use ", Option("arl0", needed), "."]
-        return Sentence(*parts)
+                words += " For one in about {single:,.12g} rounds, use {remedy}."
+                found["remedy"] = Option("arl0", needed)
+        return Sentence(Note("rate", words, **found))
 
-    def summary(self, rows: Mapping[Hashable, Any] | None = None) -> str:
+    def summary(self, rows: Mapping[Hashable, Any] | None = None) -> Sentence:
         """Say in plain words what was found in each series, and give the overall rate.
+
+        Twenty series are told in full, with those that alarmed chosen first. Others get one line.
 
         Parameters
         ----------
@@ -91,20 +102,27 @@ class Results(Mapping[Hashable, Result]):
         -------
         str
         """
-        lines, last_design = [], None
+        in_full = set(sorted(self, key=lambda name: not self[name].alarms)[:_MOST_IN_FULL])
+        lines: list[Any] = []
+        assumed: dict[Chart, Note] = {}
+        last_chart = None
         for name, result in self.items():
-            design, count, *findings, _, assumes = result.summary(rows and rows[name]).split("\n")
-            lines += [design] * (design != last_design) + [f"{name}: {count}"]
-            lines += ["  " + line for line in findings]
-            last_design = design
+            pieces = Summary(result, rows and rows[name])
+            if result.chart is not last_chart and result.chart != last_chart:
+                lines.append(pieces.design)
+                assumed[result.chart], last_chart = pieces.assumptions, result.chart
+            if name in in_full:
+                lines.append(Note("series", "{name:printable}: {it}", name=name, it=pieces.count))
+                lines += [Note.joined("  ", finding) for finding in pieces.findings]
+            else:
+                lines.append(Note("series", "{name:printable}: {it}", name=name, it=pieces.verdict))
         alarmed = sum(bool(result.alarms) for result in self.values())
-        rate = self.false_alarms()
-        return Sentence(
-            *(line + "\n" for line in lines),
-            f"{alarmed:,} of {len(self):,} series alarmed.\n",
-            rate,
-            "\n" + assumes,
-        )
+        words = "{alarmed:,} of {count:,} series alarmed."
+        if len(self) > _MOST_IN_FULL:
+            words += " Only {most} are told in full; the others were not examined for doubts."
+        lines.append(Note("tally", words, alarmed=alarmed, count=len(self), most=_MOST_IN_FULL))
+        lines += [self.false_alarms(), *{str(note): note for note in assumed.values()}.values()]
+        return Sentence(*[part for line in lines for part in ("\n", line)][1:])
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame with one row for each series.
@@ -174,7 +192,7 @@ def run_each(chart: Chart, dataframe: Any, **run_options: Any) -> Results:
         A mapping of names to results, whose summary states the overall false-alarm rate.
     """
     results = {}
-    for name in _names(dataframe):
+    for name in tracked(_names(dataframe), "charting", "series"):
         with concerning("column {name:quoted}", name=name):
             options = {key: _for_column(key, value, name) for key, value in run_options.items()}
             results[name] = chart.run(dataframe[name], **options)

@@ -15,6 +15,7 @@ from pathlib import Path
 import filelock
 
 from ..base.notes import InputError, Option
+from ..base.progress import Progress
 from ..charts.saved import flush_folder
 
 # %% ../../nbs/support/jobs/lock.ipynb #108f8ec4
@@ -38,7 +39,8 @@ def exclusive(path: Path, wait: float, state: Path) -> Iterator[None]:
                 flush_folder(path.parent.parent)
                 made = True
         try:
-            held = _acquire(path, deadline - time.monotonic())
+            with Progress("waiting for another run"):
+                held = _acquire(path, deadline - time.monotonic())
         except filelock.Timeout:
             words = (
                 "another run is using {state:printable}, and had not finished after {wait:g} s; "

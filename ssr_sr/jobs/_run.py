@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base.notes import FileError, InputError, Note, Option, collecting, tell
+from ..base.progress import tracked
 from ..charts.chart import Chart
 from ..charts.saved import StateFileError, decode_number, encode_number
 from ._memory import Memory, file_options, fingerprint, options_of, refuse_changes
@@ -39,7 +40,7 @@ def _load(store: Store) -> dict[Path, Track]:
             raise InputError.of("state-not-folder", words, path=store.path)
         return tracks
     tracks = {}
-    for path in store.files():
+    for path in tracked(store.files(), "loading", "series"):
         try:
             if (key := key_from_stem(path.stem)) is not None and path.stat().st_size:
                 track = Track.load(path)
@@ -87,7 +88,7 @@ class Run:
         parts, charted = self._read_file(data, rows, amend), {}
         remembered = self.elders[0].memory.options if self.elders else {}
         look_over(parts, {**remembered, **self.options, **self.shared["file"]})
-        for part in parts:
+        for part in tracked(parts, "charting", "series"):
             with part.charting():
                 track = self._track_for(part)
                 if rows is not None and not track.stream.n:

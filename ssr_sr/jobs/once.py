@@ -10,6 +10,7 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
+from ..base.progress import tracked
 from ..charts.chart import Chart
 from ._new_rows import Rows
 from ._options import checked, make_chart
@@ -44,7 +45,7 @@ def chart_file(
     look_over(parts, options)
     baselines = read_baselines(options)
     shared = None if baselines else make_chart(options)
-    for part in parts:
+    for part in tracked(parts, "charting", "series"):
         with part.charting():
             own, means = baselines_for(part.key, baselines), Rows.read(part.reading).batch_means()
             designed = shared or make_chart(options, **own)
