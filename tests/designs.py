@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssr_sr import NPSR, Cusum, ShiryaevRoberts
+from ssr_sr import NPSR, Cusum, Mixture, ShiryaevRoberts
 
 REFERENCE = np.random.default_rng(0).normal(size=15).round(1)
 CHARTS = {
@@ -16,9 +16,16 @@ CHARTS = {
     "scale": ShiryaevRoberts(zeta=0.25, limit=(3.6, 3.2), detect="scale"),
     "klotz": Cusum(zeta=0.25, limit=3.1, detect="scale", known_median=False, score="klotz"),
     "npsr": NPSR(alpha=0.735, beta=1.324, p=0.691, limit=25),
+    "mixture": Mixture(limit=25),
+    "primed mixture": Mixture(limit=(25, 40), known_median=False, reference=REFERENCE),
     "raw": ShiryaevRoberts(zeta=0.5, limit=3.2, score="raw"),
 }
-RANK_CHARTS = [name for name in CHARTS if name != "raw"]
+RANK_CHARTS = [name for name in CHARTS if name != "raw"]  # unmoved by an odd increasing function
+CHARTS |= {
+    "seasons": ShiryaevRoberts(zeta=0.25, limit=3.2, period=3, score="vdw"),
+    "memory": Cusum(zeta=0.25, limit=3.1, autocorrelated=True),
+    "seasons and memory": Mixture(limit=25, period=4, autocorrelated=True),
+}
 
 
 def options_for(name, ties="average", **more):

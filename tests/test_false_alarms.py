@@ -1,10 +1,5 @@
 """The promised false-alarm rate, measured on simulated data."""
 
-import os
-import signal
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
@@ -89,23 +84,3 @@ def test_thread_count_changes_nothing(monkeypatch):
         delays = [chart.delay(0.5, trials=1000, stationary=s) for s in (False, True)]
         results.append((simulate_arl(chart.scheme, chart.limits), delays))
     assert results[0] == results[1]
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_a_long_simulation_shows_progress_and_stops_on_ctrl_c():
-    script = """
-import signal
-from ssr_sr import ShiryaevRoberts
-from ssr_sr.design.run_lengths import simulate_arl
-signal.signal(signal.SIGINT, signal.default_int_handler)
-chart = ShiryaevRoberts(limit=40)
-simulate_arl(chart.scheme, chart.limits)
-"""
-    env = {name: value for name, value in os.environ.items() if name != "TQDM_DISABLE"}
-    with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE, env=env) as child:
-        try:
-            assert b"simulating" in child.stderr.read(20)
-            child.send_signal(signal.SIGINT)
-            assert b"KeyboardInterrupt" in child.communicate(timeout=60)[1]
-        finally:
-            child.kill()

@@ -149,7 +149,7 @@ def test_bad_series(x, words):
         (lambda: Cusum(shift=1, zeta=0.5), "not both"),
         (lambda: Cusum(zeta=0.5, dist="t3"), "not both"),
         (lambda: Cusum(shift=-1), "side= sets the direction"),
-        (lambda: Cusum(shift=30), "comes from shift=30, in standard deviations"),
+        (lambda: Cusum(shift=30), "up to about 2.46 standard deviations.*use Mixture"),
         (lambda: Cusum(arl0=5), "at least 20"),
         (lambda: Cusum(arl0=np.nan), "finite"),
         (lambda: Cusum(limit=0), "above 0"),

@@ -16,9 +16,9 @@ from ..base.distributions import sampler
 from .change_points import least_squares
 from ..design.experiments import delays_by_feeding
 from ..method.engines import Change, Running, Scale, Trace, paths_by_feeding
-from ..method.live import MISSING
 from ..method.npsr_state import NpsrState
 from ..method.options import Options
+from ..method.ranked import MISSING
 from ..method.recursions import Limits
 from ..method.score_choice import Score
 from ..method.ties import deviations, rank_parts

@@ -16,9 +16,11 @@ from ..base.notes import InputError
 from .change_points import last_zero, least_squares
 from ..design._kernels.lockstep_delays import delays_in_step, fits_in_step
 from ..design._kernels.serial_delays import rank_delays
-from ..method.engines import Change, Running, Scale, Trace
-from ..method.live import UNBOUNDED_MESSAGE, Live, new_state
+from ..design.experiments import ranked_delays
+from ..method.engines import Change, Scale, Trace, trace_by_feeding
+from ..method.live import Live, new_state
 from ..method.options import Options
+from ..method.ranked import UNBOUNDED_MESSAGE
 from ..method.recursions import Limits, first_alarm
 from ..method.schemes import Scheme
 from ..method.score_choice import Score
@@ -48,6 +50,10 @@ class RankEngine(NamedTuple):
         """Many, since each run is quick."""
         return 5000
 
+    @property
+    def _is_plain(self) -> bool:
+        return self.scheme.period == 1 and not self.autocorrelated
+
     def _scores(self, values: np.ndarray, options: Options, clock: int) -> np.ndarray:
         if options.sigma is not None:
             scores = (values - options.median) / options.sigma
@@ -63,6 +69,8 @@ class RankEngine(NamedTuple):
         self, values: np.ndarray, options: Options, clock: int, stop: bool, slots: Any = None
     ) -> Trace:
         """Chart `values` from a fresh start."""
+        if not self._is_plain:
+            return trace_by_feeding(self.live(options), values, clock, stop, slots)
         window = 256 if stop else len(values)
         while True:
             scores = self._scores(values[:window], options, clock)
@@ -72,11 +80,11 @@ class RankEngine(NamedTuple):
                 return Trace(scores, upper, lower, alarm)
             window *= 4
 
-    def live(self, options: Options) -> Running:
+    def live(self, options: Options) -> Live:
         """Return a running state."""
         median, sigma = options.median or 0.0, options.sigma or 1.0
         fresh = new_state(self.scheme, self.limits, median, sigma, options.seed)
-        return Live(fresh, self.score.table, self.reference)
+        return Live(fresh, self.score.table, self.reference, self.autocorrelated)
 
     def change_point(self, trace: Trace) -> int:
         """Take the statistic's last visit to its floor if it has one; otherwise fit a step."""
@@ -88,6 +96,8 @@ class RankEngine(NamedTuple):
 
     def delays(self, change: Change, dist: Any, rng: np.random.Generator, count: int) -> np.ndarray:
         """Simulate delays with the fastest kernel that can."""
+        if not self._is_plain:
+            return ranked_delays(self.live(Options()), self, change, dist, rng, count)
         if fits_in_step(self, change, dist):
             return delays_in_step(self, change, dist, rng, count)
         return rank_delays(self, change, sampler(dist), rng, count)

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..base.notes import InputError, Note, Option, tell
 from ..base.observations import Observations
+from ._calendar import seasons_of
 from .alarms import Alarm, explain_alarm, label_at
 from .results import Result
 from ..method.engines import Engine
@@ -45,7 +46,9 @@ def run_chart(chart: "Chart", series: Observations, options: Options) -> Result:
     gaps = missing.any()
     positions = np.flatnonzero(~missing) if gaps else range(len(missing))
     values = series.values[~missing] if gaps else series.values
-    seasons = np.arange(len(missing)) % chart.period if chart.period > 1 else None
+    seasons = None
+    if chart.period > 1:
+        seasons = seasons_of(series.labels, 0, len(missing), chart.period, options.every)
     places = None if seasons is None else seasons[~missing]
     arrays, alarms = _chart_values(chart._engine, options, values, positions, series.labels, places)
     if gaps:

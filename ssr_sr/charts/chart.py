@@ -14,13 +14,16 @@ from typing import Any, ClassVar
 from ..base.arguments import number, one_of
 from ..base.estimates import Estimate, mean_of
 from ..base.notes import InputError, Option
-from ..base.observations import as_observations
+from ..base.observations import Observations, as_observations
+from ._calendar import checked_spacing
+from ._structure import refuse_median_with_period
 from .alarms import warn_if_swamped
 from .batch import run_chart, screen
 from .kinds import KINDS, Kind
 from .results import Result
 from .saved import decode_number, encode_number
 from .streams import Stream
+from .subgroups import subgroup_means
 from ..design.delays import simulate_delays
 from ..method.engines import Engine
 from ..method.options import Options, checked_options
@@ -70,7 +73,7 @@ class Chart(ABC):
     period: int = 1
     autocorrelated: bool = False
     _engine: Engine
-    _lasting_lean: float  # a mean score above this between two alarms makes them one shift
+    _lasting_lean: float = 0.1  # a mean score above this between two alarms makes them one shift
     _quick_horizon: ClassVar[int]  # a summary gives alarm_probability() up to this n
 
     @abstractmethod
@@ -124,6 +127,17 @@ class Chart(ABC):
         single = self.side != "both" or self.limits.upper == self.limits.lower
         return min(self.limits) if single else self.limits
 
+    def _options(self, given: Options) -> Options:
+        if self.period > 1 and given.median is not None and number("median", given.median) != 0:
+            raise refuse_median_with_period(self.period)
+        checked_spacing(given.every, self.period)
+        return checked_options(self._engine.score, given)
+
+    def _series(self, x: Any, subgroup: Any, nan_policy: str) -> Observations:
+        if subgroup is not None:
+            return subgroup_means(x, subgroup, nan_policy).means
+        return x if isinstance(x, Observations) else as_observations(x)
+
     def run(
         self,
         x: Any,
@@ -134,6 +148,8 @@ class Chart(ABC):
         *,
         seed: int | None = None,
         sigma: float | None = None,
+        every: str | None = None,
+        subgroup: Any = None,
     ) -> Result:
         """Chart a series.
 
@@ -153,13 +169,18 @@ class Chart(ABC):
             For ``ties="random"``. Without it a seed is drawn, and reported in the summary.
         sigma : float, optional
             The in-control standard deviation, which only ``score="raw"`` takes.
+        every : str, optional
+            With a period, the spacing of dated rows, so that absent ones keep their place in the
+            cycle: a time such as "1D" or "30min", or "B" (weekdays), "M", "Q" or "Y".
+        subgroup : array_like, optional
+            The batch of each value. The chart then takes one value for each batch, its mean.
 
         Returns
         -------
         Result
         """
-        given = Options(median, restart, ties, nan_policy, seed, sigma)
-        options, series = checked_options(self._engine.score, given), as_observations(x)
+        options = self._options(Options(median, restart, ties, nan_policy, seed, sigma, every))
+        series = self._series(x, subgroup, options.nan_policy)
         warn_if_swamped(self._engine, options, screen(series, options))
         return run_chart(self, series, options)
 
@@ -172,10 +193,11 @@ class Chart(ABC):
         *,
         seed: int | None = None,
         sigma: float | None = None,
+        every: str | None = None,
     ) -> Stream:
         """Start a `Stream`, which takes the options of `run` and gives the same results."""
-        given = Options(median, restart, ties, nan_policy, seed, sigma)
-        return Stream(self, checked_options(self._engine.score, given))
+        given = Options(median, restart, ties, nan_policy, seed, sigma, every)
+        return Stream(self, self._options(given))
 
     def delay(
         self,
@@ -228,10 +250,13 @@ class Chart(ABC):
         sides = "two-sided" if self.side == "both" else f"{self.side} side only"
         aim = f", aimed at a shift of {self.shift:.4g} {self.unit}" if self.shift else ""
         aim = f", aimed at a ratio of {self.shift:.4g}" if aim and self.detect == "scale" else aim
+        aim += f", with a period of {self.period:,}" * (self.period > 1)
+        aim += ", allowing for autocorrelation" * self.autocorrelated
         return f"{self.title}, {sides}{aim} ({', '.join(numbers)})."
 
     def __repr__(self) -> str:
         usual = {"side": "both", "score": "wilcoxon", "detect": "location", "known_median": True}
+        usual |= {"period": 1, "autocorrelated": False}
         limit = tuple(self.limit) if isinstance(self.limit, Limits) else self.limit
         parts = []
         for name, value in (self._tuning() | {"limit": limit, "side": self.side}).items():

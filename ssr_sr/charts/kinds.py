@@ -53,4 +53,5 @@ KINDS = {  # by `Chart.short_name`, which is also the name in a saved stream
     "S-R": Kind("sr", "classic", "ShiryaevRoberts", "S-R $D_i$"),
     "CUSUM": Kind("cusum", "classic", "Cusum", "CUSUM $C_i$"),
     "NPSR": Kind("npsr", "npsr_chart", "NPSR", r"NPSR $\log R_n$"),
+    "Mixture": Kind("mixture", "mixture_chart", "Mixture", r"mixture $\log(1 + R)$"),
 }

@@ -16,13 +16,15 @@ import numpy as np
 from ..base.arguments import refuse_together
 from ..base.distributions import unit
 from ..base.estimates import Estimate
-from ..base.notes import InputError, Note, Option
+from ..base.notes import InputError, Option
 from ..base.observations import present
 from ._rank_engine import RankEngine
+from ._structure import checked_arl0, checked_structure
 from .chart import Chart, given_limits
+from .kinds import KINDS
 from .saved import decode_number, encode_number
 from ..design import calibration
-from ..design.score_laws import require_alarms
+from ..design.score_laws import require_alarms, score_ceiling
 from ..method.phase1 import robust_sd
 from ..method.reference import estimate_theta0, reference_value, theta0
 from ..method.schemes import Scheme
@@ -44,6 +46,38 @@ def _aim(score: Score, shift: Any, dist: Any, phase1: Any) -> tuple[float, float
     shift = usual if shift is None else shift
     zeta = reference_value(shift, theta, score.detect)
     return zeta, float(shift), "ratio" if score.detect == "scale" else units
+
+
+def _check_aim(score: Score, zeta: float, shift: float, units: str, side: Any, solve: bool) -> None:
+    """Refuse a shift whose zeta no chart can use, in the units in which it was given."""
+    watched = [
+        each for each in ("upper", "lower") if side != {"upper": "lower", "lower": "upper"}[each]
+    ]
+    highest = min(
+        calibration.largest_zeta(score) if solve else 5,
+        *(score_ceiling(score, each) for each in watched),
+    )
+    if zeta <= highest:
+        return
+    if score.detect == "scale":
+        words, most = (
+            "a ratio of {most:.3g} either way",
+            math.exp(abs(math.log(shift)) * highest / zeta),
+        )
+    else:
+        words, most = "{most:.3g} {units}", shift * highest / zeta
+    raise InputError.of(
+        "shift-too-large",
+        "a {name} of {shift:g} is too large to aim at: this chart can aim at up to about "
+        + words
+        + ". The shift is an aim, not a threshold, and larger ones are found too"
+        + "; for one of any size, use {remedy}" * (score.detect == "location"),
+        name=Option("shift"),
+        shift=shift,
+        most=most,
+        units=units,
+        remedy=KINDS["Mixture"].option if score.detect == "location" else None,
+    )
 
 # %% ../../nbs/support/charts/rank_chart.ipynb #93722998
 class RankChart(Chart):
@@ -75,23 +109,31 @@ class RankChart(Chart):
         phase1: Any = None,
         score: str | Callable[..., Any] = "wilcoxon",
         detect: str = "location",
-        known_median: bool = True,
+        known_median: bool | None = None,
         reference: Any = None,
+        period: int = 1,
+        autocorrelated: bool = False,
     ):
         refuse_together("zeta", zeta, shift=shift, dist=dist, phase1=phase1)
         refuse_together("limit", limit, arl0=arl0)
+        plain_only = [Option("score", "raw")] * (score == "raw")
+        plain_only += [Option("detect", "scale")] * (detect == "scale")
+        known_median, period, autocorrelated = checked_structure(
+            known_median, period, autocorrelated, reference, *plain_only
+        )
         chosen, units = as_score(score, known_median, detect), None
         if zeta is None:
             zeta, shift, units = _aim(chosen, shift, dist, phase1)
+            _check_aim(chosen, zeta, shift, units, side, solve=limit is None)
         if reference is not None and chosen.function == "raw":
             words = "reference values prime the ranks, and {raw} has none"
             raise InputError.of("reference-unused", words, raw=Option("score", "raw"))
         primers = np.empty(0) if reference is None else present(reference, "reference")
         try:
-            scheme = Scheme(self._recursion, zeta, chosen, len(primers))
+            scheme = Scheme(self._recursion, zeta, chosen, len(primers), period)
             if limit is None:
-                limits = calibration.find_limits(scheme, 500 if arl0 is None else arl0, side)
-                arl0 = 500.0 if arl0 is None else float(arl0)
+                arl0 = checked_arl0(arl0, period)
+                limits = calibration.find_limits(scheme, arl0, side)
             else:
                 limits = given_limits(limit, side, max(scheme.rule.floor, -5))
                 require_alarms(scheme, limits)
@@ -99,12 +141,12 @@ class RankChart(Chart):
             if units and "zeta" in error.note.values:
                 words = "{cause} (zeta comes from {name}={shift:g}, in {units})"
                 source = {"name": Option("shift"), "shift": shift, "units": units}
-                raise InputError(Note(error.note.kind, words, cause=error.note, **source)) from None
+                raise InputError.of(error.note.kind, words, cause=error.note, **source) from None
             raise
         vars(self).update(limits=limits, side=side, shift=shift, arl0=arl0, unit=units)
-        self._assemble(scheme, primers)
+        self._assemble(scheme, primers, autocorrelated)
 
-    def _assemble(self, scheme: Scheme, reference: np.ndarray) -> None:
+    def _assemble(self, scheme: Scheme, reference: np.ndarray, autocorrelated: bool) -> None:
         score = scheme.score
         keeps_baseline = scheme.primed or (score.known_median and score.detect == "location")
         vars(self).update(
@@ -112,7 +154,9 @@ class RankChart(Chart):
             zeta=scheme.zeta,
             detect=score.detect,
             known_median=score.known_median,
-            _engine=RankEngine(scheme, self.limits, reference),
+            period=scheme.period,
+            autocorrelated=autocorrelated,
+            _engine=RankEngine(scheme, self.limits, reference, autocorrelated),
             _lasting_lean=max(scheme.zeta / 2, 0.1) if keeps_baseline else math.inf,
         )
 
@@ -126,6 +170,8 @@ class RankChart(Chart):
             "detect": self.detect,
             "known_median": self.known_median,
             "reference": list(map(encode_number, self._engine.reference.tolist())),
+            "period": self.period,
+            "autocorrelated": self.autocorrelated,
         }
 
     def _build(self, settings: dict[str, Any]) -> None:
@@ -134,7 +180,10 @@ class RankChart(Chart):
             function = Tabulated(function["name"], base64.b64decode(function["table"]))
         score = as_score(function, settings["known_median"], settings["detect"])
         reference = np.array(list(map(decode_number, settings["reference"])))
-        self._assemble(Scheme(self._recursion, settings["zeta"], score, len(reference)), reference)
+        structure = settings.get("period", 1), settings.get("autocorrelated", False)
+        _, period, autocorrelated = checked_structure(score.known_median, *structure, None)
+        scheme = Scheme(self._recursion, settings["zeta"], score, len(reference), period)
+        self._assemble(scheme, reference, autocorrelated)
 
     @property
     def title(self) -> str:

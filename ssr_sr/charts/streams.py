@@ -19,11 +19,12 @@ import numpy as np
 from ..base.notes import InputError, InputTypeError, Note, Option, tell
 from ..base.observations import Observations, as_float, as_observations
 from . import saved
+from ._calendar import seasons_of
 from .alarms import Alarm, explain_alarm, label_at, warn_if_swamped
 from .batch import run_chart, screen
 from .results import Result
-from ..method.live import FULL, MISSING, UNBOUNDED, UNBOUNDED_MESSAGE
 from ..method.options import Options
+from ..method.ranked import FULL, MISSING, UNBOUNDED, UNBOUNDED_MESSAGE
 
 if TYPE_CHECKING:
     from ssr_sr.charts.chart import Chart
@@ -46,6 +47,7 @@ class Stream:
         self._other_fields: dict[str, Any] = {}  # of the file that it came from, such as a job's
         self._values = array("d")
         self._labels: list[Any] = []  # as far as the last value that was given one
+        self._seasons = array("q") if chart.period > 1 else None
         self._torn = True
         self._mend()
 
@@ -54,6 +56,8 @@ class Stream:
         if not self._torn:
             return
         del self._labels[self.n :]
+        if self._seasons is not None:
+            del self._seasons[self.n :]
         self._alarms: list[Alarm] = []
         self._n_missing = 0
         self._start = self._clock = 0  # position of the last restart, and values seen before it
@@ -82,12 +86,30 @@ class Stream:
         if self._torn:
             self._mend()
         self._torn = True
+        if self._seasons is not None:
+            self._find_season(self._seasons, label)
         event = self._step(value)
         if event or label is not None:
             return self._record(value, label, event)
         self._values.append(value)
         self._torn = False
         return None
+
+    def _find_season(self, seasons: array, label: Any) -> None:
+        first, labelled = self.n, len(self._labels)
+        del seasons[first:]  # left by a value that was refused
+        if label is None and self.options.every is None:
+            seasons.append(first % self.chart.period)
+        else:
+            try:
+                self._add_labels([] if label is None else [label])
+                seasons.extend(self._seasons_from(first, first + 1))
+            finally:
+                del self._labels[labelled:]
+        self._live.seek(seasons[first])
+
+    def _seasons_from(self, first: int, stop: int) -> list[int]:
+        return seasons_of(self._labels, first, stop, self.chart.period, self.options.every).tolist()
 
     def _record(self, value: float, label: Any, event: int) -> Alarm | None:
         while event == FULL:
@@ -98,7 +120,6 @@ class Stream:
             self._admit_unranked(event)
             self._torn = True
             self._n_missing += 1
-            self._live.seek(self.n + 1)
         if label is not None:
             self._add_labels([label])
         self._values.append(value)
@@ -130,7 +151,7 @@ class Stream:
         """Return the values of a stretch that are not missing, their positions and seasons."""
         values = np.frombuffer(self._values[start:stop])
         there = np.flatnonzero(~np.isnan(values))
-        seasons = (there + start) % self.chart.period if self.chart.period > 1 else None
+        seasons = None if self._seasons is None else np.array(self._seasons[start:stop], int)[there]
         return values[there], there + start, seasons
 
     def _raise_alarm(self, stop: int) -> Alarm:
@@ -158,7 +179,6 @@ class Stream:
                 done += paths.shape[1]
                 if side:
                     self._raise_alarm(int(positions[done - 1]) + 1)
-        self._live.seek(self.n)
 
     def _take(self, values: np.ndarray, labels: list[Any]) -> None:
         """Add to the history and catch up; after an error or an interrupt, nothing was added."""
@@ -167,6 +187,8 @@ class Stream:
         try:
             self._torn = True
             self._add_labels(labels)
+            if self._seasons is not None:
+                self._seasons[first:] = array("q", self._seasons_from(first, first + len(values)))
             self._values.frombytes(values.tobytes())
             self._catch_up(first)
         except BaseException:

@@ -21,9 +21,9 @@ _SPARE = 12  # nodes that one insertion can need
 LARGEST = sys.float_info.max  # stands in for infinity, which marks an empty slot
 
 
-def new_tree() -> np.ndarray:
-    """Allocate a tree; `clear` it before use."""
-    return np.zeros(4 * _SPARE, _NODE)
+def new_tree(roots: int = 1) -> np.ndarray:
+    """Allocate a tree, or several that share their spare nodes; `clear` it before use."""
+    return np.zeros(4 * _SPARE + roots, _NODE)
 
 
 def grow(tree: np.ndarray) -> None:
@@ -38,11 +38,12 @@ def is_full(tree: Any) -> bool:
 
 
 @kernel
-def clear(tree: Any) -> None:
-    """Empty the tree."""
-    tree[0].child[0] = 2
-    for slot in range(WIDTH):
-        tree[1].keys[slot], tree[1].before[slot], tree[1].child[slot] = np.inf, 0, 0
+def clear(tree: Any, roots: int = 1) -> None:
+    """Empty the trees, whose roots are nodes 1 to `roots`."""
+    tree[0].child[0] = 1 + roots
+    for root in range(1, 1 + roots):
+        for slot in range(WIDTH):
+            tree[root].keys[slot], tree[root].before[slot], tree[root].child[slot] = np.inf, 0, 0
 
 # %% ../../../nbs/support/method/kernels/rank_tree.ipynb #dcfea70f
 @kernel
@@ -78,12 +79,12 @@ def _split(tree: Any, parent: Any, slot: int, key: float) -> None:
 
 # %% ../../../nbs/support/method/kernels/rank_tree.ipynb #04c14bda
 @inline
-def insert(tree: Any, key: float) -> tuple[int, int]:
+def insert(tree: Any, key: float, root: int = 1) -> tuple[int, int]:
     """Store `key`; return how many earlier keys are below it, and how many equal it."""
     key = min(max(key, -LARGEST), LARGEST)
-    node = tree[1]
+    node = tree[root]
     if node.keys[_SLOTS - 1] < np.inf:  # a full root becomes the only child of a new root
-        only = _move_tail(tree, np.int64(1), np.int64(0))
+        only = _move_tail(tree, np.int64(root), np.int64(0))
         node.keys[0], node.child[0] = LARGEST, only
         for slot in range(1, WIDTH):
             node.before[slot] = tree[only].before[_SLOTS]
