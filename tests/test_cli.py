@@ -6,6 +6,7 @@ import subprocess
 import sys
 import types
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from command_line import CHART, DAYS, DESIGN, VALUES, expected, folder, found, r
 from scipy import stats
 
 from ssr_sr import NPSR, Cusum, ShiryaevRoberts, datasets
+from ssr_sr.base.notes import InputError
 from ssr_sr.checks.assumptions import check
 
 
@@ -80,21 +82,73 @@ def test_check():
 
 
 def test_reproduce_and_course_hand_over(monkeypatch):
-    calls = []
-    reproduce = types.SimpleNamespace(reproduce=lambda *a, **k: calls.append((a, k)))
-    monkeypatch.setitem(sys.modules, "ssr_sr.paper.reproduce", reproduce)
-    monkeypatch.setitem(
-        sys.modules, "ssr_sr.course.handout", types.SimpleNamespace(copy_course=repr)
+    echo = types.SimpleNamespace(
+        reproduce=lambda *a, **k: print(a, k), copy_course=lambda *a, **k: (a, k)
     )
-    run("reproduce --quick")
-    assert calls == [(("reproduction",), {"quick": True})]
-    assert run("course here") == "'here'\n"
+    for module in ("ssr_sr.paper.reproduce", "ssr_sr.course.handout"):
+        monkeypatch.setitem(sys.modules, module, echo)
+    assert run("reproduce --quick") == "('reproduction',) {'quick': True}\n"
+    assert run("course here --student") == "(('here',), {'student': True})\n"
+
+
+@pytest.mark.parametrize(
+    ("error", "status", "words"),
+    [
+        (TypeError("ours"), 3, "Traceback"),
+        (ValueError("ours"), 3, "Traceback"),
+        (InputError("yours"), 2, "error: yours"),
+        (MemoryError(), 2, "error: out of memory"),
+    ],
+)
+def test_a_fault_is_not_passed_off_as_bad_input(monkeypatch, error, status, words):
+    monkeypatch.setattr(ShiryaevRoberts, "run", mock.Mock(side_effect=error))
+    assert words in run(f"monitor a.csv {DESIGN}", status)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space")
+def test_too_little_address_space_is_called_out_of_memory():
+    code = "import sys; from ssr_sr.cli import main; sys.exit(main())"
+    command = ["sh", "-c", 'ulimit -v 250000; exec "$@"', "sh", sys.executable, "-c", code]
+    done = subprocess.run(
+        [*command, "monitor", "a.csv"], capture_output=True, text=True, timeout=120
+    )
+    assert (done.returncode, done.stderr) == (2, "ssr-sr: error: out of memory\n")
+
+
+def test_several_columns_are_all_charted():
+    pd.DataFrame({"a": VALUES + 5, "b": -VALUES}).to_csv("a.csv", index=False)
+    line = f"monitor a.csv {DESIGN} --column a --column b --median 5"
+    groups = run(f"{line} --median 0 --json")["groups"]
+    assert found(groups["a"]) == expected(CHART.run(VALUES))
+    assert found(groups["b"]) == expected(CHART.run(-VALUES))
+    assert "once for each --column" in run(f"{line} --median 0 --median 1", 2)
+    assert "each of its columns once" in run(f"{line} --column A", 2)
+    assert "takes one --column" in run("check a.csv --column a --column b", 2)
+
+
+@pytest.mark.parametrize(("step", "form"), [("h", 19), ("500ms", 26), ("D", 10)])
+def test_times_have_one_form_throughout(step, form):
+    alarm = CHART.run(VALUES).alarm.index
+    before = pd.date_range(end="2024-03-01", periods=alarm + 1, freq=step)
+    times = pd.date_range(before[0], periods=90, freq=step)
+    write(times=times)
+    (record,) = run(f"monitor a.csv {DESIGN} --json --csv out.csv")["alarms"]
+    assert record["label"] == "2024-03-01T00:00:00.000000"[:form]
+    assert {len(record["change_label"]), *pd.read_csv("out.csv").time.str.len()} == {form}
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")  # which matplotlib gives too, before 3.11
+def test_a_name_that_no_font_has_gets_a_note_or_stays_text():
+    Path("a.csv").write_text("x\U00013000\U0002a6d6\n1\n-2\n", "utf-8")
+    assert "an .svg plot keeps them" in run(f"monitor a.csv {DESIGN} --plot a.png")
+    assert "keeps them" not in run(f"monitor a.csv {DESIGN} --plot a.svg")
+    assert "\U0002a6d6</text>" in Path("a.svg").read_text("utf-8")
 
 
 def test_help_loads_nothing_heavy():
     code = "import sys, ssr_sr.cli as c; c.main(['monitor', '--help']); print(*sys.modules)"
     words = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "examples:" in words and not {"pandas", "matplotlib", "scipy.stats"} & set(words)
+    assert "examples:" in words and not {"numpy", "pandas", "matplotlib"} & set(words)
 
 
 @pytest.mark.parametrize(

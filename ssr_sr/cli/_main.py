@@ -7,6 +7,7 @@ __all__ = ['main']
 
 # %% ../../nbs/support/cli/main.ipynb #c6687bac
 import contextlib
+import errno
 import io
 import mmap
 import os
@@ -79,7 +80,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         _prepare_process()
     cause = "out of memory"
     try:
-        return _run(list(sys.argv[1:] if argv is None else argv))
+        with mmap.mmap(-1, 4_000_000):  # held back, to have room for saying that there is none
+            return _run(list(sys.argv[1:] if argv is None else argv))
     except MemoryError:  # say so below, once the traceback has let go of the data
         pass
     except SystemExit as finished:  # after --help or --version
@@ -93,7 +95,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Refusal as error:
         cause = for_shell(error)
     except OSError as error:
-        if error.filename or _has_room():
+        if error.errno != errno.ENOMEM and (error.filename or _has_room()):
             cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except Exception as error:
         if _has_room():
