@@ -12,7 +12,7 @@ hundredths = st.lists(st.integers(-6, 9) | st.integers(-3000, 3000), max_size=70
 awkward = st.sampled_from([np.nan, np.inf, -np.inf, -0.0, 1e-310, 1.7e308])
 anything = st.lists(st.integers(-2, 4).map(float) | st.floats(-5, 9) | awkward, max_size=70)
 tie_rules = st.sampled_from(["average", "random"])
-UNPRIMED = [name for name in RANK_CHARTS if name != "primed"]
+UNPRIMED = [name for name in RANK_CHARTS if "primed" not in name]
 
 
 def timing(result):
@@ -36,7 +36,9 @@ def test_stream_equals_batch(name, x, ties, restart):
     assert_same(stream.result(), result)
 
 
-@pytest.mark.parametrize("name", ["sr", "cusum", "vdw", "scale", "klotz", "primed"])
+@pytest.mark.parametrize(
+    "name", ["sr", "cusum", "vdw", "scale", "klotz", "primed", "mixture", "memory"]
+)
 @pytest.mark.parametrize("decimals", [0, 2, 12])
 def test_long_stream_equals_batch(name, decimals):
     x = np.random.default_rng(1).standard_t(3, 12_000) + np.repeat([0, 3, -3], 4000)
@@ -87,7 +89,7 @@ def test_columns_subtracted_by_the_user_keep_their_ties(x, level):
     np.testing.assert_array_equal(subtracted.scores, CHARTS["sr"].run(x).scores)
 
 
-@pytest.mark.parametrize("name", ["sr", "cusum", "primed", "npsr"])
+@pytest.mark.parametrize("name", ["sr", "cusum", "primed", "npsr", "mixture", "seasons and memory"])
 @given(x=hundredths)
 def test_a_restart_is_a_fresh_chart(name, x):
     result = CHARTS[name].run(x, restart=True)

@@ -6,14 +6,13 @@
 __all__ = ['QUIET', 'UPPER', 'LOWER', 'MISSING', 'FULL', 'UNBOUNDED', 'UNBOUNDED_MESSAGE', 'blank_state', 'Ranked']
 
 # %% ../../nbs/support/method/ranked.ipynb #00209b7a
-import functools
 import math
 from typing import Any, ClassVar
 
-import numba
 import numpy as np
 
 from ..base._kernels.random_bits import stream_keys
+from ..base.compiled import prebound
 from ..base.notes import InputError, Note, Option, Sentence
 from ._kernels import rank_tree
 from ._kernels.forecasts import MEMORY
@@ -67,8 +66,7 @@ class Ranked:
         self._state, self._tree = np.empty_like(fresh), rank_tree.new_tree(len(fresh))
         self._memory = np.zeros(1024, MEMORY) if autocorrelated else None
         self._held = (self._state, table, self._tree, self._memory)
-        compiled = self._kernels[0].compile((*map(numba.typeof, self._held), numba.float64))
-        self.step = functools.partial(compiled, *self._held)
+        self.step = prebound(self._kernels[0], self._held, 0.0)
         self.restart(0)
 
     def feed(self, values: np.ndarray, slots: Any = None) -> tuple[np.ndarray, int]:
