@@ -44,6 +44,7 @@ ALIASES = {
     "saved": "charts.saved",
     "streams": "charts.streams",
     "summaries": "charts._summaries",
+    "summaries.episodes": "_legacy.answers",
     "summaries.label_text": "base.text",
     "assumption_findings": "checks._findings",
     "assumption_plots": "checks._plots",

@@ -6,6 +6,7 @@
 __all__ = ['Result']
 
 # %% ../../nbs/support/charts/results.ipynb #d1fff6df
+import functools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,8 @@ import numpy as np
 from ..base.text import as_html
 from ._summaries import summarise
 from .alarms import Alarm
+from .doubts import Doubt, find_doubts
+from .levels import Hindsight, Level
 from ..method.options import Options
 
 if TYPE_CHECKING:
@@ -73,8 +76,25 @@ class Result:
         """How many values were skipped."""
         return int(np.isnan(self.values).sum())
 
+    @functools.cached_property
+    def _hindsight(self) -> Hindsight:
+        return Hindsight(self)
+
+    @functools.cached_property
+    def levels(self) -> list[Level]:
+        """What the level was and when, in hindsight from all the values: a `Level` for each stretch.
+
+        With no alarm there is one, and with no values none. For a scale chart they are spreads.
+        """
+        return self._hindsight.levels(len(self.values)) if self.n_missing < len(self.values) else []
+
+    @functools.cached_property
+    def doubts(self) -> list[Doubt]:
+        """Each reason to distrust the result, as a `Doubt`; those that undermine it come first."""
+        return find_doubts(self, self._hindsight) if self.n_missing < len(self.values) else []
+
     def summary(self, rows: Any = None) -> str:
-        """Say in plain words what was found.
+        """Say in plain words what was found, how sure that is, and how things stand now.
 
         Parameters
         ----------
@@ -98,7 +118,7 @@ class Result:
         return pd.DataFrame(columns | {"lower": self.lower, "alarm": sides}, self.labels)
 
     def plot(self, path: Any = None) -> Any:
-        """Plot the data, the statistics and, after an alarm, the evidence for its change point.
+        """Plot the data and their levels, the statistics and, for one alarm, its evidence.
 
         Parameters
         ----------
@@ -115,6 +135,9 @@ class Result:
         if path is not None:
             figure.savefig(path, dpi=150)
         return figure
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     def __repr__(self) -> str:
         return str(self.summary())

@@ -10,11 +10,16 @@ import math
 
 import numpy as np
 
+from ..base.notes import Option, Sentence
+from ..charts.alarms import lopsided
 from .assessment import FEWEST, LEVEL, Finding
 from ..method.ties import deviations
 
-_UNKNOWN_MEDIAN = "known_median=False, which needs neither a median nor symmetry"
-_FOR_SKEW = f"Use {_UNKNOWN_MEDIAN}, or transform the values (by logarithms, say) and check again."
+_UNKNOWN, _RANDOM = Option("known_median", False), Option("ties", "random")
+_NO_MEDIAN = Sentence(_UNKNOWN, ", which needs neither a median nor symmetry")
+_FOR_SKEW = Sentence(
+    "Use ", _NO_MEDIAN, ", or transform the values (by logarithms, say) and check again."
+)
 
 
 def _tested(p_value: float, text: str, fault: str, remedy: str) -> Finding:
@@ -46,30 +51,43 @@ def stability_finding(p_value: float, rises: bool, where: str) -> Finding:
     )
 
 
-def independence_finding(p_value: float, correlation: float, moved: bool) -> Finding:
-    """Describe the correlation of neighbours, measured apart from any move in level."""
-    text = f"Neighbouring ranks have correlation {round(correlation, 2) + 0.0:.2f}"
-    text += ", apart from that move." if moved else "."
+def _for_dependence(correlation: float, period: int | None) -> str:
+    if period:
+        cycle = f"The values repeat a pattern every {period}. Chart them with "
+        return Sentence(cycle, Option("period", period), ", and no median.")
     if correlation <= 0:
-        fault = "The values zigzag, so false alarms will be rarer than designed."
-        remedy = (
-            "Look for over-adjustment, alternating sources or needless differencing. Averages of "
-            "separate pairs of values may be independent; check them."
+        return Sentence(
+            "Look for over-adjustment, alternating sources or needless differencing, or chart "
+            "with ",
+            Option("autocorrelated", True),
+            ".",
         )
-        return _tested(p_value, text, fault, remedy)
     if correlation > 0.85:
-        remedy = (
-            "Chart the residuals of a time-series model or, if the series has no level to return "
-            "to, the differences between successive values. Either will show a change in drift, "
-            "but may miss a step in level."
+        otherwise = (
+            "If the series has no level to return to, chart the differences between successive "
+            "values, which will show a change in drift but may miss a step in level."
         )
     else:
         step = max(math.ceil(math.log(0.02) / math.log(correlation)), 2)
-        remedy = (
-            f"Thin the series to one value in {step}, or chart the residuals of a time-series "
-            "model, and check again."
-        )
-    return _tested(p_value, text, "False alarms will come sooner than designed.", remedy)
+        otherwise = f"Thin the series to one value in {step} for a scale chart or the NPSR."
+    memory, batches = Option("autocorrelated", True), Option("subgroup", ...)
+    return Sentence(
+        "Chart with ", memory, ", or with ", batches, " if the values come in batches. ", otherwise
+    )
+
+
+def independence_finding(
+    p_value: float, correlation: float, moved: bool, period: int | None = None
+) -> Finding:
+    """Describe the correlation of neighbours, apart from any move in level, and any cycle."""
+    text = f"Neighbouring ranks have correlation {round(correlation, 2) + 0.0:.2f}"
+    text += ", apart from that move." if moved else "."
+    fault = "False alarms will come sooner than designed."
+    if period:
+        fault = "The false-alarm rate will not be as designed."
+    elif correlation <= 0:
+        fault = "The values zigzag, so false alarms will be rarer than designed."
+    return _tested(p_value, text, fault, _for_dependence(correlation, period))
 
 # %% ../../nbs/support/checks/findings.ipynb #3150b0f8
 def median_finding(p_value: float, values: np.ndarray, median: float) -> Finding:
@@ -94,9 +112,10 @@ def median_finding(p_value: float, values: np.ndarray, median: float) -> Finding
     if low <= median <= high:
         fault = "The stated median may be right, but the values that differ from it lean one way."
         return _tested(p_value, text, fault, _FOR_SKEW)
-    remedy = (
-        f"If {median:.12g} is a target, the process is off it already. If it was a guess, use "
-        f"{_UNKNOWN_MEDIAN}; a median estimated from a short series adds false alarms."
+    remedy = Sentence(
+        f"If {median:.12g} is a target, the process is off it already. If it was a guess, use ",
+        _NO_MEDIAN,
+        "; a median estimated from a short series adds false alarms.",
     )
     return _tested(p_value, text, "", remedy)
 
@@ -135,5 +154,8 @@ def rounding_finding(values: np.ndarray, median: float | None) -> Finding:
         text += f" The smallest step is {2 * float(steps.min()):.3g}."
     if counts.max() <= n / 2:
         return Finding("fine", f"{text} The default tie rule allows for that.")
-    remedy = 'Use ties="random", which is exact for any rounding, or record more digits.'
+    use = Sentence(_RANDOM)
+    if median is not None and lopsided(deviations(values, median)):
+        use = Sentence(_UNKNOWN, " with ", _RANDOM)
+    remedy = Sentence("Use ", use, ", which is exact for any rounding, or record more digits.")
     return Finding("coarse", f"{text} One value makes up most of the series.", remedy=remedy)

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..base.notes import Note, Option, Spelling
 from ..base.text import as_html, counted, printable
 
 LEVEL = 0.01  # of each of the four tests
@@ -31,7 +32,7 @@ class Finding:
     p_value : float or None
         None where no test was made. Below 0.01 the verdict is "doubtful".
     remedy : str
-        What to do, if anything.
+        What to do, if anything. One that names options has a ``note``, to word it for a shell.
     """
 
     verdict: str
@@ -85,17 +86,22 @@ class Assessment:
     def _with(self, verdict: str) -> list[str]:
         return [name for name, finding in self.findings.items() if finding.verdict == verdict]
 
-    def summary(self) -> str:
-        """Say in plain words what was found, and what to do about it."""
-        lines = [_subject(self), _headline(self), ""]
+    @property
+    def lines(self) -> list[Note]:
+        """The paragraphs of the summary, as notes; an empty one separates its parts."""
+        lines: list[tuple[str, ...]] = [(_subject(self),), (_headline(self),), ()]
         for name, finding in self.findings.items():
-            verdict = f"{name.capitalize()}: {finding.verdict}{_p_text(finding.p_value)}."
-            lines.append(f"{verdict} {finding.text}")
+            verdict = f"{name.capitalize()}: {finding.verdict}{_p_text(finding.p_value)}. "
+            lines.append((verdict, finding.text))
         remedies = dict.fromkeys(f.remedy for f in self.findings.values() if f.remedy)
-        lines += ["", "What to do:", *(f"- {remedy}" for remedy in remedies)] if remedies else []
-        lines += ["", caveat] if (caveat := _caveat(self)) else []
+        lines += [(), ("What to do:",), *(("- ", it) for it in remedies)] if remedies else []
+        lines += [(), (caveat,)] if (caveat := _caveat(self)) else []
+        return [Note.joined(*parts) for parts in lines]
+
+    def summary(self, spell: Spelling = Option.as_keyword) -> str:
+        """Say in plain words what was found and what to do, with options written by `spell`."""
         wrapper = textwrap.TextWrapper(96, subsequent_indent="  ", break_on_hyphens=False)
-        return "\n".join(map(wrapper.fill, lines))
+        return "\n".join(wrapper.fill(line.worded(spell)) for line in self.lines)
 
     def plot(self, path: Any = None) -> Any:
         """Plot the series, each rank against the one before, and the two tails against each other.

@@ -8,15 +8,21 @@ __all__ = ['report_html']
 # %% ../../nbs/support/cli/report.ipynb #dad8d713
 import base64
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from .. import __version__
-from ..base.text import counted, label_text, printable
-from ._charts import for_shell
-from ._outputs import Charted, chart_record, draw, picture_bytes, summary_text
+from ..base.notes import Note
+from ..base.text import counted, printable
+from ..charts._places import rounded
+from ..charts._story import Story
+from ..charts._summaries import Summary
+from ._outputs import chart_record, summary_text
+from ._pictures import draw, picture_bytes
+from ._wording import for_shell
+from ..jobs.outcome import Charted
 
 # %% ../../nbs/support/cli/report.ipynb #273f220c
 _STYLE = """
@@ -26,20 +32,22 @@ h1 { font-size: 1.6rem; margin-bottom: .3rem }
 h2 { font-size: 1.25rem; margin-top: 2rem; border-bottom: 1px solid #ddd }
 h3 { font-size: 1.05rem; margin-bottom: .3rem }
 .text { white-space: pre-wrap }
-.alarm, .quiet { white-space: pre-wrap; padding: .7rem 1rem; border-left: 5px solid #0072B2;
-                 background: #f5f7f9 }
+.alarm, .quiet, .doubt { padding: .2rem 1rem; margin: 1rem 0; border-left: 5px solid #0072B2;
+                         background: #f5f7f9 }
 .alarm { border-color: #D55E00; background: #fdf4ee }
+.doubt { border-color: #E69F00; background: #fff9e8 }
+.verdict { font-size: 1.35rem; font-weight: 600; margin: .6rem 0 }
 img { max-width: 100%; break-inside: avoid }
 table { border-collapse: collapse }
 th, td { text-align: left; vertical-align: top; padding: .15rem 1.5rem .15rem 0;
          border-bottom: 1px solid #eee; overflow-wrap: break-word }
 td { overflow-wrap: anywhere }
 """
-_MOST_SERIES, _MOST_ALARMS = 20, 100
+_MOST_SERIES, _MOST_ROWS = 20, 50
 
 
 def _tag(name: str, text: object, kind: str = "") -> str:
-    lines = "\n".join(map(printable, str(text).split("\n")))
+    lines = "\n".join(map(printable, for_shell(text).split("\n")))
     opening = f'{name} class="{kind}"' if kind else name
     return f"<{opening}>{html.escape(lines)}</{name}>"
 
@@ -56,51 +64,124 @@ def _image(figure: Any, description: str) -> str:
     data = base64.b64encode(picture_bytes(figure)).decode()
     return f'<img alt="{html.escape(description)}" src="data:image/png;base64,{data}">'
 
+# %% ../../nbs/support/cli/report.ipynb #b4d6b7a6
+_VERDICTS = {  # by the story's standing: the colour of the box, and its heading
+    "quiet": ("quiet", "In control: no alarm"),
+    "shifted": ("alarm", "Out of control"),
+    "back": ("quiet", "Back in control, after an alarm"),
+    "recent": ("alarm", "Alarm, not yet confirmed"),
+    "unconfirmed": ("doubt", "Alarm, but no lasting change"),
+}
 
-def _alarms(each: Charted) -> list[str]:
-    result, rows = each.result, each.row_names()
 
-    def place(position: int, label: Any) -> str:
-        row = f"row {rows[position]}"
-        return row if result.labels is None else f"{label_text(label)} ({row})"
+def _heading(summary: Summary) -> tuple[str, str]:
+    result = summary.result
+    if not result.alarms and len(result.values) - result.n_missing < 10:
+        return "doubt", "Too few values to say"
+    if summary.doubts(True):
+        return "doubt", "In doubt: " + (
+            "the alarms" if result.alarms else "the lack of an alarm"
+        ) + " may mislead"
+    return _VERDICTS[summary.story.standing]
 
-    lines = [
-        (
-            place(alarm.index, alarm.label),
-            alarm.side,
-            place(alarm.change_index, alarm.change_label),
-            "unknown" if alarm.size is None else f"{alarm.size:.3g}",
-        )
-        for alarm in result.alarms[:_MOST_ALARMS]
+
+def _range(story: Story, at: int) -> str:
+    low, high = story.result.levels[at].interval
+    return " to ".join(dict.fromkeys(rounded(end, 3 * (high - low)) for end in (low, high)))
+
+
+def _how_sure(story: Story) -> list[Note]:
+    if story.standing not in ("shifted", "back"):
+        return []
+    last, words = story.result.levels[-1], "With 90% confidence the {what} is {range}"
+    span = last.start_interval and story.somewhere(last.start_interval)
+    words += ", and it moved there {span}." if span else "."
+    return [Note("sure", words, what=story.what, range=_range(story, -1), span=span)]
+
+
+def _verdict(summary: Summary) -> str:
+    story, (colour, heading), doubts = summary.story, _heading(summary), summary.doubts(True)
+    parts = [_tag("p", heading, "verdict"), *(_tag("p", doubt) for doubt in doubts)]
+    parts += [_tag("p", "Taken at face value, the chart says this.")] * bool(doubts)
+    paragraphs = [[*story.alarms, summary.rate], *([doubt] for doubt in summary.doubts(False))]
+    if summary.result.alarms:
+        paragraphs.insert(0, [story.now, *_how_sure(story), *story.cautions])
+    parts += [_tag("p", " ".join(map(for_shell, notes))) for notes in paragraphs]
+    return f'<div class="{colour}">{"".join(parts)}</div>'
+
+
+def _overview(charted: Sequence[Charted], summaries: Sequence[Summary]) -> str:
+    headings = [_heading(summary) for summary in summaries]
+    alarmed = sum(bool(each.result.alarms) for each in charted)
+    colour = min((colour for colour, _ in headings), key=["alarm", "doubt", "quiet"].index)
+    rows = [(each.group, words) for each, (_, words) in zip(charted, headings, strict=False)]
+    parts = [
+        _tag("p", f"{alarmed:,} of {len(charted):,} series alarmed", "verdict"),
+        _table([], rows),
     ]
-    size = "Ratio of spreads" if result.chart.detect == "scale" else "Size"
-    parts = [_table(("Alarm", "Side", "Estimated start", size), lines)] if lines else []
-    if hidden := len(result.alarms) - len(lines):
-        parts.append(_tag("p", f"There are {hidden:,} more, which --json and --csv list."))
-    return parts
+    if len(rows) < len(charted):
+        parts.append(_tag("p", f"Details follow for these {len(rows)}, those with alarms first."))
+    return f'<div class="{colour}">{"".join(parts)}<p></p></div>'
 
 # %% ../../nbs/support/cli/report.ipynb #e23d547e
+def _latest(
+    heading: Sequence[str], rows: range, cells: Callable[[int], Sequence[Any]]
+) -> list[str]:
+    hidden = f"The first {len(rows) - _MOST_ROWS:,} are left out here; --json lists them all."
+    table = _table(heading, map(cells, rows[-_MOST_ROWS:]))
+    return [_tag("p", hidden), table] if len(rows) > _MOST_ROWS else [table]
+
+
+def _levels(story: Story) -> list[str]:
+    levels = story.result.levels
+
+    def cells(at: int) -> Sequence[Any]:
+        level = levels[at]
+        start = story.span(level.start_interval) if level.start_interval else ""
+        value = story.value(level)
+        return story.place(level.start), start, value, _range(story, at), story.remark(level)
+
+    heading = ("From", "90% interval", story.what.capitalize(), "90% interval", "Change")
+    return _latest(heading, range(len(levels)), cells)
+
+
+def _alarms(story: Story) -> list[str]:
+    def cells(at: int) -> Sequence[Any]:
+        alarm = story.result.alarms[at]
+        start = story.span(alarm.change_interval) if alarm.change_interval else ""
+        size = "unknown" if alarm.size is None else story.amount(alarm.size)
+        sizes = " to ".join(map(story.amount, alarm.size_interval or ()))
+        return (
+            story.place(alarm.index),
+            alarm.side,
+            story.place(alarm.change_index),
+            start,
+            size,
+            sizes,
+        )
+
+    size = "Ratio of spreads" if story.in_spread else "Size"
+    heading = ("Alarm", "Side", "Estimated start", "90% interval", size, "90% interval")
+    scope = "Each line uses only the values up to its alarm, and since any restart."
+    return [_tag("p", scope), *_latest(heading, range(len(story.result.alarms)), cells)]
+
+
 def _checks(each: Charted) -> list[str]:
     from ssr_sr.checks.assumptions import check
 
-    result = each.result
-    if each.phase1 is not None:
-        values, source = np.asarray(each.phase1), "the Phase I data"
-    elif result.alarm:
-        values, source = result.values[: result.alarm.change_index], "the rows before the change"
-    else:
-        values, source = result.values, "all the rows"
-    values = values[~np.isnan(values)]
-    intro = f"Checked on {source}: {counted(len(values), 'value')}."
+    result, count = each.result, len(each.result.values) - each.result.n_missing
+    found = counted(len(result.doubts), "doubt") + ", given above" if result.doubts else "no doubt"
+    words = (
+        f"All the rows were examined ({counted(count, 'value')}), apart from any steps: {found}."
+    )
+    words += " With so few values, only gross faults show." * (count < 100)
     if each.phase1 is None:
-        intro += " Separate in-control data, given with --phase1, make a sounder check."
-    try:
-        checked = check(values, median=result.options.median)
-    except ValueError as error:
-        return [_tag("p", f"{intro} The checks could not be made: {for_shell(error)}.")]
+        return [_tag("p", words)]
+    values = np.asarray(each.phase1, float)
+    checked = check(values[~np.isnan(values)], median=result.options.median)
     return [
-        _tag("p", intro),
-        _tag("p", for_shell(str(checked)).replace("\n  ", " "), "text"),
+        _tag("p", words + " The Phase I data were checked too."),
+        _tag("p", "\n".join(map(for_shell, checked.lines)), "text"),
         _image(checked.plot(), "Plots of the checks"),
     ]
 
@@ -113,23 +194,34 @@ def _settings(each: Charted) -> str:
     return _table([], [(name, value) for name, value in settings.items() if value is not None])
 
 
+def _section(each: Charted, summary: Summary, notes: list[str]) -> list[str]:
+    level = "h2" if each.group is None else "h3"
+    picture = _image(draw(each), "The data with their levels, and the chart's statistics")
+    parts = [_verdict(summary), picture, *notes]
+    if each.result.alarms:
+        parts += [_tag(level, f"{summary.story.what.capitalize()}s, in hindsight")]
+        parts += [*_levels(summary.story), _tag(level, "Alarms"), *_alarms(summary.story)]
+    parts += [_tag(level, "Checks of the assumptions"), *_checks(each)]
+    return [*parts, _tag(level, "Settings"), _settings(each)]
+
+
 def report_html(charted: Sequence[Charted], source: dict[str, str], notes: Sequence[str]) -> str:
     """Return the page for what was charted; `source` says where the data came from."""
-    title = f"{charted[0].result.name}: {source['File']}"
-    state = "alarm" if any(each.result.alarms for each in charted) else "quiet"
-    body = [_tag("h1", title), _tag("p", summary_text(charted), state)]
-    if notes:
-        body += [_tag("h2", "Notes on the data"), "<ul>", *(_tag("li", n) for n in notes), "</ul>"]
-    shown = sorted(charted, key=lambda each: not each.result.alarms)[:_MOST_SERIES]
-    if len(shown) < len(charted):
-        body += [_tag("p", f"Details follow for {len(shown)} groups, those with alarms first.")]
-    for each in shown:
-        level = "h2" if each.group is None else "h3"
-        body += [_tag("h2", "Chart" if each.group is None else each.group)]
-        body += [_image(draw(each), "The data and the chart's statistics"), *_alarms(each)]
-        body += [_tag(level, "Checks of the assumptions"), *_checks(each)]
-        body += [_tag(level, "Settings"), _settings(each)]
+    names = dict.fromkeys(each.result.name for each in charted)
+    title = f"{', '.join(map(str, list(names)[:3]))}{', ...' * (len(names) > 3)}: {source['File']}"
+    noted = [_tag("h2", "Notes on the data"), "<ul>", *(_tag("li", n) for n in notes), "</ul>"]
+    ordered = sorted(charted, key=lambda each: not each.result.alarms)
+    summaries = [Summary(each.result, each.row_names()) for each in ordered[:_MOST_SERIES]]
+    body = [_tag("h1", title)]
+    if charted[0].group is None:
+        body += _section(charted[0], summaries[0], noted * bool(notes))
+    else:
+        body += [_overview(ordered, summaries), *noted * bool(notes)]
+        for each, summary in zip(ordered, summaries, strict=False):
+            body += [_tag("h2", each.group), *_section(each, summary, [])]
     body += [
+        _tag("h2", "Summary, as printed"),
+        _tag("p", summary_text(charted), "text"),
         _tag("h2", "Source"),
         _table([], [*source.items(), ("Made by", f"ssr_sr {__version__}")]),
     ]
