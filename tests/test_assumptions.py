@@ -96,7 +96,7 @@ def test_each_kind_of_dependence_gets_its_remedy(rng):
 def test_mostly_zeros(rng):
     x = rng.normal(size=400) * (rng.random(400) < 0.08)
     found = check(x)
-    assert found.ok and found.rounding.verdict == "coarse" and 'ties="random"' in str(found)
+    assert found.ok and found.rounding.verdict == "coarse" and "ties='random'" in str(found)
     assert str(check(x)) == str(found)
     assert check(np.repeat(x[:200], 2)).independence.verdict == "doubtful"
 
