@@ -113,7 +113,7 @@ def _reproduce(arguments: Namespace, notes: _Notes) -> int:
 def _course(arguments: Namespace, notes: _Notes) -> int:
     from ssr_sr.course.handout import copy_course
 
-    print(copy_course(arguments.folder, **({"student": True} if arguments.student else {})))
+    print(copy_course(arguments.folder, student=arguments.student))
     return 0
 
 

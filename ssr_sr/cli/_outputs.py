@@ -115,6 +115,7 @@ def csv_bytes(charted: Sequence[Charted]) -> bytes:
 
     for each in charted:
         frame = each.result.to_frame().reset_index(drop=True)
+        frame = frame.replace({"upper": -math.inf, "lower": -math.inf}, math.nan)  # not begun yet
         if each.batches is not None:
             frame.insert(0, "subgroup", list(map(cell, each.batches)))
         if each.result.labels is not None:

@@ -115,7 +115,7 @@ def refuse_changes(
         if isinstance(value, Chart):
             if value != stream.chart:
                 raise _started_with("another chart, {chart!r}", chart=stream.chart)
-        elif value not in (was, memory.options.get(name)):
+        elif name != "every" and value not in (was, memory.options.get(name)):
             if was is None or isinstance(was, bool):
                 asked = Option(name, value) if isinstance(value, bool) else Option(name)
                 raise _started_with("no {option}", option=asked)

@@ -144,6 +144,7 @@ class Run:
         digests = {name: fingerprint(values) for name, values in own.items()}
         refuse_changes(track.stream, track.memory, asked, digests)
         track.memory.series = part.key
+        track.memory.options |= only(asked, ["every"])
         return track
 
     def _model(self, asked: Mapping[str, Any]) -> Track | None:

@@ -24,6 +24,7 @@ from ..files._cells import name_key
 from ._amending import amended, without
 from ._memory import Memory, adopted, fingerprint, recalled
 from ._new_rows import Rows, comparable, continued
+from ._options import only, spacing
 from .outcome import Charted, Revision
 
 # %% ../../nbs/support/jobs/track.ipynb #a1d1bc2c
@@ -194,12 +195,15 @@ class Track:
         """Bring the stream into line with a history."""
         counted, means = self._counted(), _ready(history).batch_means()
         wanted, first, revision = dataclasses.replace(means, batches=None), len(counted), None
-        if not wanted.starts_with(counted):
+        chart, options = self.stream.chart, self.stream.options
+        known = only(vars(options), ["every"]) | self.memory.options
+        every = spacing(known, chart, wanted.times)
+        if every != options.every or not wanted.starts_with(counted):
             at = counted.first_difference(wanted)
-            first = len(wanted) if at is None else at
+            first = min(len(wanted), first) if at is None else at
             added, removed = without(wanted, counted).sum(), without(counted, wanted).sum()
             revision = Revision(self._result.alarms, int(added), int(removed))
-            notes, self.stream = self.stream.notes, Stream(self.stream.chart, self.stream.options)
+            notes, self.stream = self.stream.notes, chart.stream(**vars(options) | {"every": every})
             self.stream.notes = notes
         if revision or len(wanted) > self.stream.n:
             self.stream.extend(wanted[self.stream.n :].series())

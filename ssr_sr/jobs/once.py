@@ -13,7 +13,7 @@ from typing import Any
 from ..base.progress import tracked
 from ..charts.chart import Chart
 from ._new_rows import Rows
-from ._options import checked, make_chart
+from ._options import checked, make_chart, spacing
 from ._parts import baselines_for, look_over, read_baselines, read_parts, source_bytes
 from .outcome import Charted, Outcome
 
@@ -49,7 +49,9 @@ def chart_file(
         with part.charting():
             own, means = baselines_for(part.key, baselines), Rows.read(part.reading).batch_means()
             designed = shared or make_chart(options, **own)
-            result = designed.run(means.series(), **part.run_options(options))
+            keywords = part.run_options(options)
+            keywords["every"] = spacing(options | keywords, designed, means.times)
+            result = designed.run(means.series(), **keywords)
         result = dataclasses.replace(result, name=means.title(part.reading.series.name))
         places, phase1 = means.places(), own.get("phase1")
         charted.append(Charted(part.key, result, places, phase1=phase1, batches=means.batches))

@@ -99,12 +99,12 @@ def _progress(each: Charted) -> Note:
     noun = "row" if each.batches is None else "batch mean"
     found: dict[str, Any] = {"key": each.group, "added": each.n_new, "alarms": len(new)}
     words = "This run" + ", {key:printable}" * (each.group is not None) + ": "
-    if each.revision:
+    if each.revision and each.revision.n_removed:
         words += f"{{removed:#old {noun}}} out, {{added:,}} in, "
         found["removed"] = each.revision.n_removed
     elif any(each.rows):
         words += f"{{added:#new {noun}}}, {{seen:,}} counted before, "
-        found["seen"] = sum(row is not None for row in each.rows[: each.first_new])
+        found["seen"] = sum(row is not None for row in each.rows) - each.n_new
     else:
         words += "no rows, "
     words += "{alarms:#new alarm}"
