@@ -14,8 +14,8 @@ import pytest
 from command_line import CHART, DAYS, DESIGN, VALUES, expected, folder, found, run, write  # noqa: F401
 from scipy import stats
 
-from ssr_sr import NPSR, Cusum, ShiryaevRoberts, datasets
-from ssr_sr.base.notes import InputError
+from ssr_sr import NPSR, Cusum, Mixture, ShiryaevRoberts, datasets, watch
+from ssr_sr.base.notes import InputError, collecting
 from ssr_sr.checks.assumptions import check
 
 
@@ -35,6 +35,9 @@ from ssr_sr.checks.assumptions import check
          {}),
         ("--detect scale --zeta 0.2 --limit 4 --lower-limit 5",
          lambda: ShiryaevRoberts(zeta=0.2, limit=(4, 5), detect="scale"), {}),
+        ("--chart mixture --limit 300 --lower-limit 400", lambda: Mixture(limit=(300, 400)), {}),
+        (f"{DESIGN} --period 2 --autocorrelated",
+         lambda: ShiryaevRoberts(zeta=0.25, limit=6.59, period=2, autocorrelated=True), {}),
         ("--phase1 b.csv --limit 6", lambda: ShiryaevRoberts(phase1=VALUES[:40], limit=6), {}),
     ],
 )  # fmt: skip
@@ -51,6 +54,28 @@ def test_the_summary_names_the_rows_of_a_file_that_runs_newest_first():
     text, at = run(f"monitor a.csv {DESIGN} --fail-on-alarm", 1), CHART.run(VALUES).alarm.index
     assert f"Alarm at {DAYS[at]} (row {91 - at})" in text and "newest first" in text
     assert "No alarm" in run(f"monitor a.csv {DESIGN} --rows 60: --fail-on-alarm")
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"), [("", {}), ("--median 0", {"median": 0}), ("--period 7", {"period": 7})]
+)
+def test_auto_is_watch(flags, options):
+    kept = np.arange(90) != 20
+    write(part=kept)
+    with collecting():
+        result = watch(pd.Series(VALUES, pd.to_datetime(DAYS))[kept], **options)
+    record = run(f"monitor a.csv --auto {flags} --json")
+    assert found(record) == expected(result) and record["options"] == vars(result.options)
+
+
+def test_one_value_for_each_batch():
+    lots = [f"=lot {k // 3}" for k in range(90)]
+    pd.DataFrame({"lot": lots, "x": VALUES}).to_csv("a.csv", index=False)
+    record = run(f"monitor a.csv {DESIGN} --subgroup lot --json --csv out.csv")
+    result, (alarm,) = CHART.run(VALUES, subgroup=lots), record["alarms"]
+    assert (record["n"], found(record)) == (30, expected(result))
+    assert (alarm["subgroup"], alarm["row"]) == (result.alarm.label, 3 * result.alarm.index + 2)
+    assert pd.read_csv("out.csv").subgroup[1] == "'=lot 1"
 
 
 def test_standard_input_and_missing_values(monkeypatch):
@@ -163,6 +188,12 @@ def test_help_loads_nothing_heavy():
         (f"monitor a.csv {DESIGN} --score raw", "--sigma"),
         (f"monitor a.csv {DESIGN} --unknown-median --median 3", "--unknown-median"),
         ("monitor a.csv --chart npsr --detect scale", "--detect"),
+        ("monitor a.csv --chart npsr --limit 9 --lower-limit 9", "--lower-limit does not apply"),
+        ("monitor a.csv --auto --shift 1", "--shift does not apply to --auto"),
+        ("monitor a.csv --auto --chart cusum", "not both"),
+        ("monitor a.csv --period 7 --median 0", "no median"),
+        ("monitor a.csv --amend", "only with --state"),
+        ("monitor a.csv --state s --by date --median nan", "--median"),
         ("monitor a.csv --plot a.docx", ".png"),
         ("monitor a.csv --report no/a.html", "no folder"),
         ("monitor a.csv --state a.json --csv ./a.json", "overwrite"),

@@ -11,7 +11,7 @@ import pytest
 from command_line import CHART, DAYS, DESIGN, VALUES, expected, folder, found, run, write  # noqa: F401
 from scipy import stats
 
-from ssr_sr import ShiryaevRoberts, load_stream
+from ssr_sr import ShiryaevRoberts, load_stream, watch
 from ssr_sr.base.notes import collecting
 from ssr_sr.jobs import Job
 
@@ -211,6 +211,28 @@ def test_a_batch_that_straddles_two_files_is_counted_once(timed, flags):
     assert found({"alarms": new}) == found(whole) != []
     saved = load_stream("s.json").result().values
     np.testing.assert_allclose(saved, VALUES.reshape(30, 3).mean(axis=1), atol=1e-12)
+
+
+def test_auto_keeps_the_seasons_in_step_when_a_day_is_first_missed():
+    kept = np.arange(90) != 30
+    lines(slice(30), a=VALUES)
+    run("monitor a.csv --auto --period 7 --by line --state s")
+    lines(kept, a=VALUES, b=VALUES)
+    groups = run("monitor a.csv --state s --json")["groups"]
+    with collecting():
+        result = watch(pd.Series(VALUES, pd.to_datetime(DAYS))[kept], period=7)
+    assert found(groups["a"]) == found(groups["b"]) == expected(result)
+    assert groups["a"]["n_new"] == 59 and groups["a"]["options"]["every"] == "1D"
+
+
+def test_the_spacing_may_be_given_late():
+    write(part=slice(30))
+    run(f"monitor a.csv {DESIGN} --period 7 --state s.json")
+    write(part=slice(31, 50))
+    assert "--every 1D" in run("monitor a.csv --state s.json", 2)
+    run("monitor a.csv --state s.json --every 1D")
+    write(part=slice(52, 90))
+    assert run("monitor a.csv --state s.json --json")["n"] == 87
 
 
 def test_a_job_from_python():

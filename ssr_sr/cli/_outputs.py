@@ -118,8 +118,9 @@ def csv_bytes(charted: Sequence[Charted]) -> bytes:
         frame = frame.replace({"upper": -math.inf, "lower": -math.inf}, math.nan)  # not begun yet
         if each.batches is not None:
             frame.insert(0, "subgroup", list(map(cell, each.batches)))
-        if each.result.labels is not None:
-            frame.insert(0, "time", list(map(cell, each.result.labels)))
+        labels = each.result.labels
+        if labels is not None and (each.batches is None or hasattr(labels, "freq")):  # not names
+            frame.insert(0, "time", list(map(cell, labels)))
         frame.insert(0, "row", pd.array(each.rows, dtype="Int64"))
         if each.group is not None:
             frame.insert(0, "group", cell(each.group))

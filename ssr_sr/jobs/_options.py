@@ -12,7 +12,7 @@ import inspect
 import json
 import re
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import Any, get_args, get_origin
 
 from ..base.arguments import one_of
 from ..base.notes import InputError, InputTypeError, Option
@@ -117,7 +117,7 @@ def make_chart(options: Mapping[str, Any], phase1: Any = None, reference: Any = 
     kinds = {kind.flag: kind for kind in KINDS.values()}
     kind = kinds[one_of("chart", design.pop("chart", "sr"), kinds)]
     taken = inspect.signature(kind.chart_class).parameters
-    if "lower_limit" in design and "zeta" in taken:
+    if "lower_limit" in design and tuple in map(get_origin, get_args(taken["limit"].annotation)):
         if "limit" not in design:
             words, lower = "{lower} needs {remedy}, for the upper side", Option("lower_limit")
             raise InputError.of("upper-limit-needed", words, lower=lower, remedy=Option("limit"))
