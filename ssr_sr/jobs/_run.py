@@ -94,7 +94,8 @@ class Run:
                 if rows is not None and not track.stream.n:
                     track.memory.first_row = int(part.reading.rows[0])
                 charted[track] = track.advance(part.reading, all_new, amend)
-        if new := [path for path, track in self.tracks.items() if track not in self.elders]:
+        started = {track for track in charted if track.stream.n} - set(self.elders)
+        if new := [path for path, track in self.tracks.items() if track in started]:
             words = "starting a new state in {path:printable}"
             words += " and {more:#other file}" * (len(new) > 1)
             tell(Note("new-state", words, path=new[0], more=len(new) - 1))
