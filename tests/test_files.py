@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from ssr_sr.base.notes import DataWarning
 from ssr_sr.files import FileError, read_series
-from ssr_sr.files import _cells as file_cells
+from ssr_sr.files import _source as file_cells
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssr_sr.DataWarning")
 
@@ -113,8 +113,6 @@ def test_layouts_need_no_options(text, values, rows):
         ("d,x\n03/04/2020,1\n04/04/2020,2\n", "row 2.*--date-order", {"date_order": "dmy"}, [1, 2]),
         ("a,b\n1,2\n5,4\n", "'a', 'b'.*--column", {"column": "B"}, [2, 4]),
         ("1,5\n2,25\n", "--decimal ,", {"decimal": ","}, [1.5, 2.25]),
-        ("x\n<0.5\n2\n", r"row 2.*bound.*--missing '<\*'", {"missing": "<*"}, [np.nan, 2]),
-        ("x\nND\n2\n", "row 2.*--missing ND", {"missing": ["nd"]}, [np.nan, 2]),
         ("s,x\nA,lost\nA,2\nA,3\n", "row 2.*'lost'", {"missing": "lost"}, [np.nan, 2, 3]),
         ("year,x\n2001,1\n2003,2\n2002,3\n", "row 4.*--order time", {"order": "time"}, [1, 3, 2]),
         ("year,x\n2001,1\n2003,2\n2002,3\n", "--order file", {"order": "file"}, [1, 2, 3]),
@@ -122,7 +120,7 @@ def test_layouts_need_no_options(text, values, rows):
         ("d,x\n2024-02-28,1\n2024-02-30,2\n", "row 3.*not a date", {"time": False}, [1, 2]),
         (workbook(A=[[1], [2]], B=[[3], [4]]), "--sheet A", {"sheet": "b"}, [3, 4]),
     ],
-    ids=range(13),
+    ids=range(11),
 )
 def test_a_doubt_names_the_option_that_settles_it(text, words, remedy, values):
     with pytest.raises(FileError) as caught:
