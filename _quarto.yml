@@ -79,10 +79,20 @@ website:
             href: nbs/22_comparisons.ipynb
           - text: "23. Errata"
             href: nbs/23_errata.ipynb
+      - section: Beyond the paper
+        contents:
+          - text: "24. No shift to choose"
+            href: nbs/24_mixture.ipynb
+          - text: "25. Seasons"
+            href: nbs/25_seasons.ipynb
+          - text: "26. Autocorrelation"
+            href: nbs/26_autocorrelation.ipynb
+      - nbs/notation.ipynb
       - section: Manual
         contents:
           - nbs/api.ipynb
           - docs/command-line.md
+          - docs/jobs.md
           - docs/files.md
           - docs/streams.md
           - docs/accuracy.md
