@@ -6,7 +6,7 @@
 __all__ = ['ShiryaevRoberts', 'Cusum', 'NPSR', 'Mixture', 'watch', 'Chart', 'Result', 'Alarm', 'Stream', 'Estimate', 'Limits',
            'load_stream', 'check', 'run_each', 'read_series', 'sequential_ranks', 'rank_scores', 'theta0',
            'estimate_theta0', 'shiryaev_roberts', 'cusum', 'DataWarning', 'CalibrationWarning', 'StateFileError',
-           'FileError']
+           'FileError', 'InputError', 'Note', 'Job', 'chart_file']
 
 # %% ../nbs/support/init.ipynb #e8915f47
 import importlib
@@ -17,7 +17,7 @@ from ._legacy.aliases import install as _install_aliases
 
 if TYPE_CHECKING:
     from ssr_sr.base.estimates import Estimate
-    from ssr_sr.base.notes import DataWarning, FileError
+    from ssr_sr.base.notes import DataWarning, FileError, InputError, Note
     from ssr_sr.charts import NPSR, Cusum, Mixture, ShiryaevRoberts, load_stream
     from ssr_sr.charts.alarms import Alarm
     from ssr_sr.charts.chart import Chart
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from ssr_sr.checks.assumptions import check
     from ssr_sr.design.calibration import CalibrationWarning
     from ssr_sr.files import read_series
+    from ssr_sr.jobs import Job, chart_file
     from ssr_sr.method.recursions import Limits
     from ssr_sr.method.reference import estimate_theta0, theta0
     from ssr_sr.method.schemes import cusum, shiryaev_roberts
@@ -62,6 +63,10 @@ _HOMES = {
     "CalibrationWarning": "design.calibration",
     "StateFileError": "charts.saved",
     "FileError": "base.notes",
+    "InputError": "base.notes",
+    "Note": "base.notes",
+    "Job": "jobs",
+    "chart_file": "jobs",
 }
 _all_ = [
     "ShiryaevRoberts",
@@ -89,6 +94,10 @@ _all_ = [
     "CalibrationWarning",
     "StateFileError",
     "FileError",
+    "InputError",
+    "Note",
+    "Job",
+    "chart_file",
 ]
 _install_aliases()
 

@@ -17,6 +17,7 @@ from ..base.distributions import unit
 from ..base.estimates import Estimate, mean_of, quantile_of
 from ..base.notes import InputError, Option
 from ._npsr_engine import NpsrEngine
+from ._structure import checked_structure
 from .chart import Chart, given_limits
 from ..design.npsr_limits import npsr_arl, npsr_limit, npsr_run_lengths
 from ..method.npsr import tune
@@ -48,6 +49,8 @@ class NPSR(Chart):
         The symmetric distribution to tune to; see `ShiryaevRoberts`.
     executor : concurrent.futures.Executor, optional
         Where to simulate the limit. It does not affect the result.
+    period, autocorrelated
+        Refused, unless 1 and False: the NPSR has neither seasons nor memory.
     """
 
     short_name = "NPSR"
@@ -69,7 +72,10 @@ class NPSR(Chart):
         side: str = "both",
         dist: Any = None,
         executor: Executor | None = None,
+        period: int = 1,
+        autocorrelated: bool = False,
     ):
+        checked_structure(None, period, autocorrelated, None, self.kind.option)
         refuse_together("limit", limit, arl0=arl0)
         tuning, shift, units = _npsr_aim(shift, dist, (alpha, beta, p))
         if limit is None:

@@ -40,7 +40,7 @@ def shifted(u: np.ndarray, shape: str, shift: float) -> np.ndarray:
 @inline
 def mixture_step(total: float, weight: float, width: float, ratio: float) -> float:
     """Return the next sum R of one alternative, after a cell of this width and likelihood ratio."""
-    return (weight * (1 - width * width) + total) * ratio
+    return (weight * (1 - width**3) + total) * ratio
 
 
 class Alternative(NamedTuple):

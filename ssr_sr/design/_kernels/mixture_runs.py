@@ -14,6 +14,7 @@ from ...base._kernels.random_bits import scramble, uniform
 from ...base.compiled import inline, kernel
 from ...method._kernels.mixing import KNOTS, PARTS, mix
 from ...method._kernels.steps import alarm_side
+from ...method.mixture import mixture_step
 
 # %% ../../../nbs/support/design/kernels/mixture_runs.ipynb #029c81f8
 @inline
@@ -75,7 +76,8 @@ def fill_runs(
                     totals[1, part] = totals[0, part]
                 pick = (pick + 0.6180339887498949) % 1  # spreads the picks evenly
                 share = _branch(design, tables, totals[1], pick, scramble(own_key, -step), step)
-                rate, branches, wait = rate + (1 - 1 / cells**2) * share, branches + 1, spacing
+                rate += mixture_step(0.0, 1.0, 1 / cells, share)  # a / R
+                branches, wait = branches + 1, spacing
             if alarm_side(_take(tables[1], totals[0], uniform(own_key, step), cells), limits):
                 lengths[run] = step
                 break

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from ...base.compiled import inline, kernel
-from ..autoregression import MOST_LAGS, allowance, highest_order
+from ..autoregression import MOST_LAGS, allowance, highest_order, penalty
 
 # %% ../../../nbs/support/method/kernels/forecasts.ipynb #27d6782a
 _SAMPLE = 21
 MEMORY = np.dtype([("value", "f8"), ("season", "i8")])
 MODEL = [
-    *((name, "f8") for name in ("centre", "fitted", "low", "high", "anchor", "grain")),
+    *((name, "f8") for name in ("centre", "fitted", "low", "high", "anchor", "grain", "owed")),
     *((name, "f8", MOST_LAGS + 1) for name in ("phis", "lags", "sums", "trial", "last_trial")),
     ("sample", "f8", _SAMPLE),
 ]
@@ -74,9 +74,9 @@ def _push(lags: Any, newest: float) -> None:
 
 # %% ../../../nbs/support/method/kernels/forecasts.ipynb #4e9b0ca0
 @inline
-def _choose_coefficients(state: Any, n: int) -> None:
+def _choose_coefficients(state: Any, n: int, seasonal: bool) -> None:
     sums, trial, last, phis = state.sums, state.trial, state.last_trial, state.phis
-    variance, best, order, total = sums[0], 0.0, 0, 0.0
+    variance, paid, best, order, total = sums[0], 0.0, 0.0, 0, 0.0
     for p in range(1, highest_order(n) + 1):
         unexplained = sums[p]
         for lag in range(1, p):
@@ -88,20 +88,21 @@ def _choose_coefficients(state: Any, n: int) -> None:
         variance *= 1 - trial[p] ** 2
         if not variance > 0:
             break
-        criterion = n * math.log(variance / sums[0]) + 2 * p
+        paid += penalty(p, trial[p])
+        criterion = n * math.log(variance / sums[0]) + paid
         if criterion < best:
             best, order, total = criterion, p, 0.0
             for lag in range(1, p + 1):
                 phis[lag] = trial[lag]
                 total += trial[lag]
-    phis[1] += allowance(total, order, n)
+    phis[1] += allowance(total, order, n + n // 2 * seasonal)
 
 
 @kernel
 def refit(states: Any, memory: Any, count: int, n: int, signed: bool) -> None:
     """Fit the model to `count` values, which amount to `n` once the seasons' means are fitted."""
     state, spread = states[0], _set_bounds(states[0], memory, count)
-    state.grain = 0.0  # no model
+    state.grain = state.owed = 0.0  # no grain means no model
     for lag in range(MOST_LAGS + 1):
         state.phis[lag] = state.lags[lag] = state.sums[lag] = 0.0
     if not spread:
@@ -113,7 +114,7 @@ def refit(states: Any, memory: Any, count: int, n: int, signed: bool) -> None:
         for lag in range(MOST_LAGS + 1):
             state.sums[lag] += newest * state.lags[lag]
     if state.sums[0] > 1e-18:
-        _choose_coefficients(state, n)
+        _choose_coefficients(state, n, len(states) > 1)
     for lag in range(MOST_LAGS + 1):
         state.lags[lag] = 0.0
     if signed:  # predict about the known median, and leave the fitted mean out
@@ -131,4 +132,6 @@ def residual(states: Any, value: float, season: int) -> float:
         prediction += state.phis[lag + 1] * state.lags[lag]
     _push(state.lags, _trimmed(state, value) - own.centre if own.fitted else 0.0)
     grains = np.rint((value - state.anchor) / state.grain * 1024) / 1024  # mends split ties
-    return grains - np.rint(prediction / state.grain)
+    wanted = prediction / state.grain + 0.75 * state.owed
+    state.owed = wanted - np.rint(wanted)
+    return grains - np.rint(wanted)
