@@ -81,11 +81,11 @@ website:
             href: nbs/23_errata.ipynb
       - section: Beyond the paper
         contents:
-          - text: "24. No shift to choose"
+          - text: "24. A shift of any size"
             href: nbs/24_mixture.ipynb
           - text: "25. Seasons"
             href: nbs/25_seasons.ipynb
-          - text: "26. Autocorrelation"
+          - text: "26. Streams with memory"
             href: nbs/26_autocorrelation.ipynb
       - nbs/notation.ipynb
       - section: Manual

@@ -1,8 +1,11 @@
 """Every explorer draws with its controls at either end of their ranges."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from ssr_sr.course import explorers
+from ssr_sr.course.panel import _Panel
 
 
 @pytest.mark.parametrize("name", [name for name in explorers.__all__ if name != "your_file"])
@@ -17,12 +20,50 @@ def test_controls_change_the_picture(name):
     assert pictures[0] != pictures[1]
 
 
-def test_an_uploaded_file_is_charted_or_its_ambiguity_explained():
-    rows = "".join(f"{k + 10},{k % 3 + 10}\n" for k in range(40))
-    upload = [{"content": memoryview(f"lab,field\n{rows}".encode())}]
-    values = {"upload": upload, "columns": "", "median": "0", "more": ""}
-    values |= {"detect": "location", "arl0": 500}
-    text, picture = explorers.your_file.frame(**values)
-    assert "lab" in text and "field" in text and not picture
-    text, picture = explorers.your_file.frame(**values | {"columns": "lab - field"})
-    assert "upper side" in text and "row" in text and picture
+def test_the_next_game_opens_covered():
+    panel = _Panel(explorers.spot_the_change, {})
+    panel.inputs["seen"].value, panel.inputs["reveal"].value = 120, True
+    panel.inputs["game"].value = 2
+    assert (panel.inputs["seen"].value, panel.inputs["reveal"].value) == (40, False)
+    assert panel.image.value == explorers.spot_the_change.frame(game=2)[1]
+
+
+def test_the_delay_axis_is_labelled_however_long_the_delays():
+    (axes,) = explorers.aiming.picture().axes
+    axes.set_ylim(300, 6000)
+    labels = {label.get_text() for label in axes.get_yticklabels()}
+    assert {"500", "1,000", "2,000", "5,000"} <= labels
+
+
+ROWS = "".join(f"{k + 10},{k % 3 + 10},{'AB'[k % 2]}\n" for k in range(80))
+FILE = {"content": memoryview(f"lab,field,site\n{ROWS}".encode())}
+
+
+@pytest.mark.parametrize("upload", [(FILE,), {"a.csv": FILE}], ids=["ipywidgets 8", "ipywidgets 7"])
+def test_an_uploaded_files_columns_are_offered_in_menus(upload):
+    panel = _Panel(explorers.your_file, {})
+    panel.inputs["upload"] = SimpleNamespace(value=upload)  # only a browser can set the real one
+    panel.moved("upload")
+    assert "Cannot draw" in panel.caption.value and "field" in panel.caption.value
+    assert panel.inputs["columns"].options == ("", "lab", "field", "site")
+    panel.inputs["columns"].value, panel.inputs["minus"].value = "lab", "field"
+    assert "upper side" in panel.caption.value and "row" in panel.caption.value
+    panel.inputs["more"].value = "by=site"
+    assert panel.inputs["group"].options == ("", "A", "B") and "Group A" in panel.caption.value
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [{"more": "pair=('lab', 'field')"}, {"more": "pair=lab, field;"}, {"columns": "lab - field"}],
+)
+def test_a_pair_may_be_typed(typed):
+    by_menu = explorers.your_file.frame(upload=[FILE], columns="lab", minus="field")
+    assert by_menu[1] and explorers.your_file.frame(upload=[FILE], **typed)[0] == by_menu[0]
+
+
+def test_a_typed_median_is_read_as_the_file_writes_numbers():
+    assert "taken to be 1100." in explorers.your_file.frame(median="1,100")[0]
+    german = [{"content": "".join(["t;x\n", *(f"{k};1,{k}5\n" for k in range(30))]).encode()}]
+    text, _ = explorers.your_file.frame(upload=german, columns="x", median="1,100")
+    assert "taken to be 1.1." in text
+    assert "must be a number" in explorers.your_file.frame(median="high")[0]

@@ -6,17 +6,21 @@
 __all__ = ['slag_pairs', 'phase_one', 'your_file']
 
 # %% ../../nbs/support/course/explore_data.ipynb #4b70b407
+import ast
+import contextlib
 import inspect
+import re
 from typing import Any
 
 import numpy as np
 
 from .. import datasets
+from ..base.notes import FileError, InputError, Refusal, collecting
 from ..base.style import Picture
 from ..checks.assumptions import check
 from ._explore_run_lengths import KINDS, spoilt
 from .panel import Explorer, choice, entry, slider, stops
-from ..files import read_series
+from ..files import Reading, column_names, read_series
 
 # %% ../../nbs/support/course/explore_data.ipynb #33e25f9f
 @Explorer
@@ -45,37 +49,86 @@ def phase_one(
     return report.plot()
 
 # %% ../../nbs/support/course/explore_data.ipynb #c4876218
-_NOT_TYPED = ("source", "pair", "by")
-
-
-def _column_options(columns: str, more: str) -> dict[str, Any]:
-    first, minus, second = (part.strip() for part in columns.partition(" - "))
-    options: dict[str, Any] = {"pair": (first, second)} if minus else {"column": first or None}
-    allowed = [name for name in inspect.signature(read_series).parameters if name not in _NOT_TYPED]
-    for setting in filter(str.strip, more.split(";")):
-        name, _, value = (part.strip(" \"'") for part in setting.partition("="))
+def _typed_options(text: str) -> dict[str, Any]:
+    allowed, options = list(inspect.signature(read_series).parameters)[1:], {}
+    for setting in filter(str.strip, re.split(r"[;,]\s*(?=\w+\s*=)|(?<=[^=\s]);\s*$", text)):
+        name, _, value = (part.strip() for part in setting.partition("="))
         if name not in allowed or not value:
-            raise ValueError(f"write options as name=value; the names are {', '.join(allowed)}")
-        options[name] = int(value) if value.isdigit() else False if value == "False" else value
+            words = "write options as name=value; the names are {names}"
+            raise InputError.of("typed-option", words, names=", ".join(allowed))
+        try:
+            options[name] = ast.literal_eval(value)
+        except (ValueError, SyntaxError):
+            options[name] = re.split(r"\s*,\s*", value) if name == "pair" else value
     return options
+
+
+def _typed_number(text: str, decimal: str) -> float:
+    """Read a number with the file's decimal mark, or with the other if only that makes sense."""
+    for mark in (decimal, {".": ",", ",": "."}[decimal]):
+        with contextlib.suppress(FileError), collecting():
+            cell = f"median\n{text}\n".encode()
+            value = read_series(cell, "median", decimal=mark, separator="tab").series.iloc[0]
+            if np.isfinite(value):
+                return float(value)
+    raise InputError.of("typed-number", "the median must be a number, not {text!r}", text=text)
+
+# %% ../../nbs/support/course/explore_data.ipynb #a9471cab
+_UNCHOSEN = ""
+
+
+def _columns_of(values: dict[str, Any]) -> list[str]:
+    with contextlib.suppress(Refusal):
+        if values["upload"]:
+            typed = _typed_options(values["more"])
+            layout = {name: typed[name] for name in typed.keys() - {"column", "pair"}}
+            return column_names(bytes(values["upload"][0]["content"]), **layout)
+    return []
+
+
+def _read(upload: Any, columns: str, minus: str, more: str, **_: Any) -> Reading:
+    if " - " in columns and columns not in _columns_of({"upload": upload, "more": more}):
+        columns, minus = columns.split(" - ", 1)  # a pair given from Python, as "A - B"
+    options = _typed_options(more)
+    if not options.keys() & {"column", "pair"}:
+        options |= {"pair": (columns, minus)} if minus else {"column": columns or None}
+    return read_series(bytes(upload[0]["content"]), **options)
+
+
+def _groups_of(values: dict[str, Any]) -> list[str]:
+    with contextlib.suppress(Refusal), collecting():
+        if values["upload"] and "by" in _typed_options(values["more"]):
+            return list(_read(**values).groups())
+    return []
 
 
 @Explorer
 def your_file(
     upload: Any = entry("Upload a CSV, TSV or xlsx file", None),
-    columns: str = entry("column, or A - B", ""),
+    columns: str = choice("column", _UNCHOSEN, more=_columns_of),
+    minus: str = choice("minus column", _UNCHOSEN, more=_columns_of),
     median: str = entry("median, if known", ""),
     more: str = entry("options (a=b; c=d)", ""),
+    group: str = choice("group, with by=", _UNCHOSEN, more=_groups_of),
     detect: str = choice("watch", "location", "scale"),
     arl0: int = choice("ARL0", 500, 100, 1000, 5000, 20_000),
 ) -> Picture:
     """Chart a file of your own. Until you upload one, it shows the Nile."""
-    series, rows = datasets.nile(), None
+    series, rows, batches, decimal = datasets.nile(), None, None, "."
     if upload:
-        reading = read_series(bytes(upload[0]["content"]), **_column_options(columns, more))
-        series, rows = reading.series, reading.rows
-    centre = float(median) if median.strip() else None
+        reading = _read(upload, columns, minus, more)
+        if reading.group is not None:
+            groups = reading.groups()
+            group = group or next(iter(groups))
+            reading = groups[group]
+            print(f"Group {group}.")
+        series, batches = reading.series, reading.subgroup
+        rows = reading.rows if batches is None else None
+        decimal = (reading.settled | _typed_options(more)).get("decimal") or "."
+    centre = _typed_number(median, decimal) if median.strip() else None
+    if centre is not None:
+        print(f"The median is taken to be {centre:.12g}.")
     chart = KINDS["S-R"](arl0=arl0, detect=detect, known_median=centre is not None)
-    result = chart.run(series, centre)
+    result = chart.run(series, centre, subgroup=batches)
     print(result.summary(rows))
     return result.plot()

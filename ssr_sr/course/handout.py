@@ -30,7 +30,7 @@ update_pyproject = false
 
 
 def _is_solution(cell: dict[str, Any]) -> bool:
-    return "solution" in cell["metadata"].get("tags", ())
+    return "".join(cell["source"]).startswith("@solution(")
 
 
 def _without_solutions(content: bytes) -> bytes:
