@@ -388,6 +388,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                'ssr_sr/charts/doubts.py'),
                                       'ssr_sr.charts.doubts._outliers': ('support/charts/doubts.html#_outliers', 'ssr_sr/charts/doubts.py'),
                                       'ssr_sr.charts.doubts._season': ('support/charts/doubts.html#_season', 'ssr_sr/charts/doubts.py'),
+                                      'ssr_sr.charts.doubts._slots': ('support/charts/doubts.html#_slots', 'ssr_sr/charts/doubts.py'),
                                       'ssr_sr.charts.doubts._stuck': ('support/charts/doubts.html#_stuck', 'ssr_sr/charts/doubts.py'),
                                       'ssr_sr.charts.doubts._subgroups': ( 'support/charts/doubts.html#_subgroups',
                                                                            'ssr_sr/charts/doubts.py'),

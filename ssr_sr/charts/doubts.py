@@ -6,6 +6,7 @@
 __all__ = ['Doubt', 'find_doubts']
 
 # %% ../../nbs/support/charts/doubts.ipynb #d78f2d3c
+import contextlib
 import inspect
 import math
 from dataclasses import dataclass, field
@@ -13,7 +14,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base.notes import Note, Option
+from ..base.notes import InputError, Note, Option
+from ._calendar import likely_spacing, seasons_of
 from ._noise import carry_over, neighbour_z, pulled_in, stuck_runs
 from ._patterns import Cycle, edge_evidence, find_period, gross_outliers
 from ._places import Places, rounded
@@ -24,7 +26,6 @@ from .levels import Fit, Hindsight, fit_levels
 from .rank_tests import least_misfit, sign_test
 
 if TYPE_CHECKING:
-    from ssr_sr.charts.chart import Chart
     from ssr_sr.charts.results import Result
 
 # %% ../../nbs/support/charts/doubts.ipynb #1be6728c
@@ -73,10 +74,15 @@ def _doubt(kind: str, words: str, undermines: bool = True, **values: Any) -> Dou
 _UNKNOWN = Option("known_median", False)
 
 
-def _use(chart: "Chart", option: Option) -> Note:
-    if option.name in inspect.signature(type(chart)).parameters:
-        return Note("remedy", "{remedy}", remedy=option)
-    return Note("remedy", "{other} with {remedy}", other=KINDS["S-R"].option, remedy=option)
+def _use(result: "Result", option: Option) -> Note:
+    chart, words = result.chart, "{remedy}"
+    if result.options.sigma:
+        words = "a chart of ranks with {remedy}"
+    elif option.name not in inspect.signature(type(chart)).parameters:
+        words = "{other} with {remedy}"
+    elif option != _UNKNOWN and len(chart._engine.reference):
+        words += " in place of the reference values"
+    return Note("remedy", words, other=KINDS["S-R"].option, remedy=option)
 
 # %% ../../nbs/support/charts/doubts.ipynb #d82c6a17
 def _centred_residuals(fit: Fit) -> np.ndarray:
@@ -93,15 +99,26 @@ def _cycle(fit: Fit, positions: np.ndarray) -> Cycle | None:
     return found or find_period(_centred_residuals(fit), positions)
 
 
-def _missed_period(result: "Result", seen: Hindsight) -> int | None:
-    given, found = result.chart.period, _cycle(seen.fit, seen.positions)
+def _slots(result: "Result", positions: np.ndarray) -> tuple[np.ndarray, str | None]:
+    """Return each value's place in time, and the spacing if absent rows make that matter."""
+    labels, count = result.labels, len(result.values)
+    if hasattr(labels, "freq"):
+        every = result.options.every or likely_spacing(labels, 7)[0]
+        with contextlib.suppress(InputError):
+            if count <= (slots := seasons_of(labels, 0, count, 2**62, every))[-1] < 5 * count:
+                return slots[positions], every
+    return positions, None
+
+
+def _missed_period(given: int, seen: Hindsight, slots: np.ndarray) -> int | None:
+    found = _cycle(seen.fit, slots)
     if found is None or given % found.period == 0:
         return None
-    whole = given > 1 and _cycle(seen.fit._replace(net=seen.values), seen.positions)
+    whole = given > 1 and _cycle(seen.fit._replace(net=seen.values), slots)
     return whole.period if whole and given % whole.period else math.lcm(given, found.period)
 
 
-def _season(result: "Result", period: int) -> Doubt:
+def _season(result: "Result", period: int, every: str | None) -> Doubt:
     chart, remedy = result.chart, Option("period", period)
     words = (
         "The values repeat a pattern every {period:,}, so the stated false-alarm rate does not "
@@ -110,13 +127,12 @@ def _season(result: "Result", period: int) -> Doubt:
     if chart.detect == "scale":
         words += "Chart each value less the median of its place in the cycle."
         return _doubt("season", words, period=period)
-    words += "Use {use}" + ", with no median" * chart.known_median
-    if (chart.arl0 or 0) < 2 * period:
-        words += ", and {rate} or more" if chart.arl0 or period > 50 else ""
-    rate = Option("arl0", int(float(f"{5 * period:.1g}")))
-    return _doubt(
-        "season", words + ".", period=period, use=_use(chart, remedy), remedy=remedy, rate=rate
-    )
+    words += "Use {use}" + " and {every}" * (every != result.options.every and every is not None)
+    words += ", with no median" * chart.known_median
+    words += ", and {rate} or more" * ((chart.arl0 or 100) < 2 * period)
+    options = {"rate": Option("arl0", int(float(f"{5 * period:.1g}"))), "remedy": remedy}
+    options["every"] = Option("every", every)
+    return _doubt("season", words + ".", period=period, use=_use(result, remedy), **options)
 
 
 def _batch_edges(labels: Any, positions: np.ndarray) -> np.ndarray | None:
@@ -158,28 +174,29 @@ def _correlation(fit: Fit) -> float:
     return phi if abs(neighbour_z(scaled, levels)) > 2.9 and abs(phi) > 0.1 else 0.0
 
 
-def _autocorrelation(chart: "Chart", phi: float) -> Doubt:
+def _autocorrelation(result: "Result", phi: float) -> Doubt:
     words = "Neighbouring values are correlated ({phi:.2f}), apart from any steps, so "
-    if chart.detect == "scale":
+    if result.chart.detect == "scale":
         words += "false alarms may come more often than stated. Chart the residuals of a "
         return _doubt("autocorrelation", words + "time-series model.", phi=min(phi, 0.99))
     words += "false alarms come more often" if phi > 0 else "alarms come less often"
     remedy, words = Option("autocorrelated", True), words + " than stated. Use {use}."
-    use = _use(chart, remedy)
+    use = _use(result, remedy)
     return _doubt("autocorrelation", words, phi > 0, phi=min(phi, 0.99), use=use, remedy=remedy)
 
 
 def _dependence(result: "Result", seen: Hindsight) -> list[Doubt]:
     chart, fit, doubts = result.chart, seen.fit, []
-    if period := _missed_period(result, seen):
-        doubts.append(_season(result, period))
-        fit = fit_levels(seen.values, seen.positions % period, int(fit.segments.bounds[1]))
+    slots, every = _slots(result, seen.positions)
+    if period := _missed_period(chart.period, seen, slots):
+        doubts.append(_season(result, period, every))
+        fit = fit_levels(seen.values, slots % period, int(fit.segments.bounds[1]))
     if chart.autocorrelated:
         return doubts
     phi = _correlation(fit)
     if not period and (batches := _subgroups(result, seen, phi > 0)):
         return [batches]
-    return doubts + ([_autocorrelation(chart, phi)] if phi else [])
+    return doubts + ([_autocorrelation(result, phi)] if phi else [])
 
 # %% ../../nbs/support/charts/doubts.ipynb #9e0410a7
 def _median(result: "Result", seen: Hindsight) -> Doubt | None:
@@ -204,7 +221,7 @@ def _median(result: "Result", seen: Hindsight) -> Doubt | None:
         "the process was off target from the start, give the right one with {given}, or use {use}."
     )
     level = rounded(fit.levels[0], 10 * fit.segments.errors[0])
-    use, given = _use(result.chart, _UNKNOWN), Option("median", ...)
+    use, given = _use(result, _UNKNOWN), Option("median", ...)
     return _doubt(
         "median", words, median=median, level=level, given=given, use=use, remedy=_UNKNOWN
     )
@@ -226,7 +243,7 @@ def _symmetry(result: "Result", seen: Hindsight) -> Doubt | None:
         "The values are skewed, apart from any steps: the {tail} tail is the longer. This chart "
         "needs symmetry, so false alarms come more often than stated. Use {use}."
     )
-    tail, use = "upper" if lean > 0 else "lower", _use(result.chart, _UNKNOWN)
+    tail, use = "upper" if lean > 0 else "lower", _use(result, _UNKNOWN)
     return _doubt("symmetry", words, tail=tail, use=use, remedy=_UNKNOWN)
 
 # %% ../../nbs/support/charts/doubts.ipynb #589739ab

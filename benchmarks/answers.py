@@ -1,0 +1,217 @@
+"""The figures in docs/results.md, from simulated data through run(). Each part takes minutes.
+
+python benchmarks/answers.py intervals [RUNS]    # coverage and width of an alarm's intervals
+python benchmarks/answers.py levels [RUNS]       # steps found, and steps invented
+python benchmarks/answers.py doubts [RUNS]       # faults caught, and clean series doubted
+python benchmarks/answers.py cost                # time, as multiples of a plain run
+"""
+
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import signal
+
+from ssr_sr import NPSR, Chart, Cusum, Mixture, Result, ShiryaevRoberts, watch
+from ssr_sr.base.notes import collecting
+
+rng = np.random.default_rng(2026)
+TAU = 100
+Data = Callable[[np.ndarray], np.ndarray]  # from the true levels to a series with sd 1 about them
+
+
+def normal(levels: np.ndarray) -> np.ndarray:
+    return levels + rng.normal(size=len(levels))
+
+
+def t3(levels: np.ndarray) -> np.ndarray:
+    return levels + rng.standard_t(3, len(levels)) / np.sqrt(3)
+
+
+def rounded(step: float) -> Data:
+    return lambda levels: step * np.round(normal(levels) / step)
+
+
+def arma(ar: list[float], ma: float = 0.0) -> Data:
+    weights = [1, ma], [1, *np.negative(ar)]
+    sd = np.linalg.norm(signal.lfilter(*weights, np.eye(1, 500)[0]))
+    return lambda at: at + signal.lfilter(*weights, rng.normal(size=len(at) + 100))[100:] / sd
+
+
+def cycle(period: int, height: float, data: Data = normal) -> Data:
+    """Add a sine wave that is `height` from trough to peak."""
+    return lambda at: data(at + height / 2 * np.sin(2 * np.pi * np.arange(len(at)) / period))
+
+
+def lognormal(levels: np.ndarray) -> np.ndarray:
+    return levels + (rng.lognormal(size=len(levels)) - 1) / 2.16
+
+
+USUAL = {"normal": normal, "t3": t3, "rounded to 1": rounded(1), "rounded to 2": rounded(2)}
+
+
+def show(*cells: Any) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def coverage(chart: Chart, data: Data, size: float, runs: int) -> str:
+    """Say how often each interval holds the truth, and its median width."""
+    after, rows = np.arange(TAU + 300) >= TAU, []
+    for _ in range(20 * runs):
+        x = data(0.0 * after) * size**after if chart.detect == "scale" else data(size * after)
+        alarm = chart.run(x).alarm
+        if alarm and alarm.index >= TAU and alarm.change_interval and alarm.size_interval:
+            (first, last), (low, high) = alarm.change_interval, alarm.size_interval
+            rows.append((first <= TAU <= last, low <= size <= high, last - first, high - low))
+        if len(rows) == runs:
+            break
+    (start, within), (span, width) = np.mean(rows, 0)[:2], np.median(rows, 0)[2:]
+    return f"{100 * start:.0f}, {100 * within:.0f} ({span:.0f}, {width:.2f})"
+
+
+def intervals(runs: int = 1000) -> None:
+    charts = {"S-R": ShiryaevRoberts(), "CUSUM": Cusum(), "Mixture": Mixture()}
+    charts["S-R, no median"] = ShiryaevRoberts(known_median=False)
+    cases = [(name, it, *data) for name, it in charts.items() for data in USUAL.items()]
+    cases.append(("NPSR", NPSR(), "normal", normal))
+    weekly, memory = Mixture(period=7), Mixture(known_median=False, autocorrelated=True)
+    both = Mixture(period=7, autocorrelated=True)
+    cases += [
+        ("Period 7", weekly, "cycle of 10", cycle(7, 10)),
+        ("Period 7", weekly, "cycle of 10, t3", cycle(7, 10, t3)),
+        ("Period 48", Mixture(period=48), "cycle of 10", cycle(48, 10)),
+        ("Autocorrelated", memory, "normal", normal),
+        ("Autocorrelated", memory, "AR 0.7", arma([0.7])),
+        ("Autocorrelated", memory, "AR 0.9", arma([0.9])),
+        ("Autocorrelated", memory, "AR 0.5, 0.3", arma([0.5, 0.3])),
+        ("Autocorrelated", memory, "MA 0.5", arma([], 0.5)),
+        ("Autocorrelated, median known", Mixture(autocorrelated=True), "AR 0.7", arma([0.7])),
+        ("Both", both, "cycle of 10, AR 0.7", cycle(7, 10, arma([0.7]))),
+    ]
+    show("Chart", "Data", *(shifts := (0.5, 1, 3, 50)))
+    for name, chart, kind, data in cases:
+        show(name, kind, *(coverage(chart, data, shift, runs) for shift in shifts))
+    show("Scale chart", "Data", *(ratios := (0.1, 0.5, 2, 10)))
+    for known in (True, False):
+        chart = ShiryaevRoberts(detect="scale", known_median=known)
+        for kind in ("normal", "t3"):
+            found = (coverage(chart, USUAL[kind], ratio, runs) for ratio in ratios)
+            show("Median " + ("known" if known else "unknown"), kind, *found)
+
+
+def results(chart: Chart, data: Data, levels: Any, runs: int, **options: Any) -> Iterator[Result]:
+    return (chart.run(data(np.asarray(levels, float)), **options) for _ in range(runs))
+
+
+def recovery(chart: Chart, data: Data, heights: list[int], lengths: list[int], runs: int) -> str:
+    """Say how often the worst-found step is found, and how often the count of levels is right."""
+    steps, rows = np.cumsum(lengths)[:-1], []
+    for result in results(chart, data, np.repeat(heights, lengths), runs):
+        if result.alarms:
+            starts = np.array([level.start for level in result.levels])
+            rows.append([len(starts) == len(heights), *(min(abs(starts - k)) <= 4 for k in steps)])
+    count, *found = 100 * np.mean(rows, 0)
+    return f"{min(found):.0f}, {count:.0f}" if found else f"{count:.0f}"
+
+
+def levels(runs: int = 500) -> None:
+    stories = {
+        "0, 3, 10, -3, 0": ([0, 3, 10, -3, 0], [100] * 5),
+        "3 for 50 values": ([0, 3, 0], [100, 50, 150]),
+        "20 for 8 values": ([0, 20, 0], [100, 8, 92]),
+        "Steps of 3, 15 apart": ([0, 3, 0, 3, 6], [100, 15, 15, 15, 15]),
+        "False alarm": ([0], [500]),
+    }
+    cases = [(name, ShiryaevRoberts(), data) for name, data in USUAL.items()]
+    cases += [
+        ("lognormal, no median", ShiryaevRoberts(known_median=False), lognormal),
+        ("cycle of 10, period 7", Mixture(period=7), cycle(7, 10)),
+        ("AR 0.7, autocorrelated", Mixture(autocorrelated=True), arma([0.7])),
+    ]
+    show("Data", *stories)
+    for name, chart, data in cases:
+        show(name, *(recovery(chart, data, *story, runs) for story in stories.values()))
+
+
+def doubted(found: Iterator[Result], runs: int) -> str:
+    """Say how often there is any doubt, and which kinds there are."""
+    kinds = [[doubt.kind for doubt in result.doubts] for result in found]
+    counts = Counter(kind for each in kinds for kind in each).most_common()
+    each = ", ".join(f"{kind} {100 * count / runs:.1f}" for kind, count in counts)
+    return f"{100 * sum(map(bool, kinds)) / runs:.1f} ({each})"
+
+
+def doubts(runs: int = 1000) -> None:
+    default, unknown = ShiryaevRoberts(), ShiryaevRoberts(known_median=False)
+    weekend = 2.0 * (np.arange(200) % 7 >= 5)
+    faults: dict[str, tuple[Data, Any]] = {
+        "AR 0.7, 200 values": (arma([0.7]), np.zeros(200)),
+        "AR 0.7 and a step of 5": (arma([0.7]), np.repeat([0, 5], 100)),
+        "AR 0.3, 200 values": (arma([0.3]), np.zeros(200)),
+        "Weekly wave of 2, 200 values": (cycle(7, 2), np.zeros(200)),
+        "Weekends 2 higher, 200 values": (normal, weekend),
+        "Weekly wave and a step of 5": (cycle(7, 2), np.repeat([0, 5], 100)),
+        "Median out by 1, 200 values": (normal, np.ones(200)),
+        "Median out by 3, 50 values": (normal, np.full(50, 3)),
+        "Lognormal, 400 values": (lognormal, np.zeros(400)),
+        "Lognormal and a step of 5": (lognormal, np.repeat([0, 5], 200)),
+        "Unlabelled batches of 5, 300 values": (
+            lambda at: normal(np.repeat(2 * rng.normal(size=60), 5)),
+            np.zeros(300),
+        ),
+        "Three values 100 off, t3": (t3, 100 * np.isin(np.arange(300), [50, 120, 250])),
+    }
+    for name, (data, means) in faults.items():
+        show(name, doubted(results(default, data, means, runs), runs))
+    stories = {
+        "50 steady": np.zeros(50),
+        "200 steady": np.zeros(200),
+        "2,000 steady": np.zeros(2000),
+        "step of 1": np.repeat([0, 1], 100),
+        "five levels": np.repeat([0, 2, 10, -3, 0], 100),
+    }
+    cases = [(name, default, data) for name, data in USUAL.items()]
+    cases += [
+        ("lognormal, no median", unknown, lognormal),
+        ("cycle of 10, period 7", Mixture(period=7), cycle(7, 10)),
+        ("AR 0.7, autocorrelated", Mixture(autocorrelated=True), arma([0.7])),
+    ]
+    show("Clean data", *stories)
+    for name, chart, data in cases:
+        found = (results(chart, data, means, runs, restart=True) for means in stories.values())
+        show(name, *(doubted(each, runs) for each in found))
+
+
+def cost() -> None:
+    def seconds(work: Callable[[], Any]) -> float:
+        start = time.process_time()
+        work()
+        return time.process_time() - start
+
+    chart = ShiryaevRoberts()
+    for n in (10**5, 10**6):
+        x = rng.normal(size=n)
+        str(watch(x[:2000])), chart.run(x[:2000])  # compile
+        plain, result = min(seconds(lambda x=x: chart.run(x)) for _ in range(3)), chart.run(x)
+        late = Cusum(zeta=0.25, limit=60), np.r_[x[:-100], x[-100:] + 5]
+        works = {
+            "run with one alarm at the end": lambda late=late: late[0].run(late[1]),
+            "run with restart": lambda x=x: chart.run(x, restart=True),
+            "watch": lambda x=x: watch(x),
+            "levels": lambda result=result: result.levels,
+            "doubts, after levels": lambda result=result: result.doubts,
+        }
+        show(f"{n:,} values", f"run {plain:.3f} s")
+        for name, work in works.items():
+            show(name, f"{seconds(work) / plain:.1f}")
+
+
+if __name__ == "__main__":
+    parts: dict[str, Any] = {it.__name__: it for it in (intervals, levels, doubts, cost)}
+    if len(sys.argv) < 2 or sys.argv[1] not in parts:
+        sys.exit(__doc__)
+    with collecting():
+        parts[sys.argv[1]](*map(int, sys.argv[2:]))
