@@ -88,6 +88,7 @@ website:
           - text: "26. Streams with memory"
             href: nbs/26_autocorrelation.ipynb
       - nbs/notation.ipynb
+      - nbs/bibliography.ipynb
       - section: Manual
         contents:
           - nbs/api.ipynb

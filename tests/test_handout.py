@@ -50,6 +50,8 @@ def test_chapter_1s_walk_through_edit_export_and_import(tmp_path, shell):
     text = "".join(line for cell in notebook["cells"] for line in cell["source"])
     (commands,) = re.findall(r"```sh\n(.*?)```", text, re.S)
     assert shell(commands, tmp_path).split() == ["-2"]
+    nile = "from ssr_sr import datasets as d; print(d.__file__, len(d.nile()))"
+    assert shell(f"python -c '{nile}'", tmp_path) == f"{tmp_path}/ssr_sr/datasets.py 100\n"
     exported = {path.relative_to(tmp_path) for path in tmp_path.glob("ssr_sr/**/*.py")}
     assert exported == {path.relative_to(ROOT) for path in ROOT.glob("ssr_sr/**/*.py")}
 

@@ -49,6 +49,7 @@ def _files(student: bool) -> dict[Path, bytes]:
         name = path.relative_to(source)
         if path.is_file() and not any(part.startswith((".", "__")) for part in name.parts):
             files[name] = path.read_bytes()
+    files |= {Path("ssr_sr", "data", p.name): p.read_bytes() for p in package.glob("data/*.*")}
     if student:
         del files[_GUIDE]
         files |= {n: _without_solutions(text) for n, text in files.items() if n.suffix == ".ipynb"}
