@@ -100,8 +100,8 @@ def test_far_shift_does_not_overflow_and_works_out_few_terms():
     state.feed(NOISE + 50 * (np.arange(6000) >= 1000), upper)
     assert np.isfinite(upper).all() and upper[-1] > math.log(np.finfo(float).max)
     assert upper[-1] == pytest.approx(np.logaddexp.reduce(state.log_terms()), rel=0, abs=1e-9)
-    exact_at = state._arrays[-1][0]
-    assert 0 < np.sum(exact_at == 6000) < 30  # of 188 blocks
+    seen_at = state._arrays[-1][0]
+    assert 0 < np.sum(seen_at == 6000) < 30  # of 188 blocks
 
 
 @pytest.mark.parametrize("random_ties", [False, True])
@@ -146,7 +146,7 @@ def test_an_interrupted_feed_can_go_on(monkeypatch):
     state, x, out = NpsrState(USUAL), NOISE[:3000], np.empty((2, 3000))
 
     def interrupt():
-        if state.count > 2047:
+        if state.count > 1000:
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):

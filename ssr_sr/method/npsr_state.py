@@ -14,7 +14,10 @@ import numpy as np
 from ..base.arguments import one_of
 from ..base.notes import InputError, Option
 from ..base.parallel import checkpoint
-from ._kernels.npsr_terms import LANES, advance, sum_block
+from ..base.progress import Progress
+from ._kernels.lanes import LANES
+from ._kernels.npsr_blocks import sum_block
+from ._kernels.npsr_terms import take_values
 from .tuning import Tuning, checked_tuning
 
 # %% ../../nbs/support/method/npsr_state.ipynb #83f909f1
@@ -66,7 +69,7 @@ class NpsrState:
         room = 16 * LANES
         self._count = np.zeros(1, np.int64)
         self._random_ties = False
-        self._arrays = (  # sizes, codes, totals, bounds and exact_at in the kernels
+        self._arrays = (  # sizes, codes, totals, bounds and seen_at in the kernels
             np.full(room, -1.0),
             np.zeros(room, np.int64),
             np.zeros((2, room)),
@@ -119,18 +122,20 @@ class NpsrState:
         log_floors = tuple(map(min, _log_pair("floors", floors), log_limits))
         sides = (0 if self.sides[0] else 1, 2 if self.sides[1] else 1)
         settings = (sides, log_limits, log_floors, self._rates, self._log_factors, self._count)
-        path, terms = np.empty((2, min(len(values), _CHUNK))), np.empty((2, LANES))
+        path, terms = np.empty((2, min(len(values), _CHUNK))), np.empty((4, LANES))
         consumed = alarm = 0
-        while consumed < len(values) and not alarm:
-            checkpoint()
-            part = slice(consumed, consumed + min(self._make_room(), _CHUNK))
-            taken, alarm = advance(
-                values[part].copy(), uniforms[part].copy(), path, *settings, *self._arrays, terms
-            )
-            for side, out in enumerate((upper_out, lower_out)):
-                if out is not None and self.sides[side]:
-                    out[consumed : consumed + taken] = path[side, :taken]
-            consumed += taken
+        with Progress("computing the NPSR", len(values), "values") as progress:
+            while consumed < len(values) and not alarm:
+                checkpoint()
+                part = slice(consumed, consumed + min(self._make_room(), _CHUNK))
+                given = values[part].copy(), uniforms[part].copy(), path
+                recent = np.empty((3, len(self._arrays[0])), np.int64)
+                taken, alarm = take_values(*given, *settings, *self._arrays, terms, recent)
+                for side, out in enumerate((upper_out, lower_out)):
+                    if out is not None and self.sides[side]:
+                        out[consumed : consumed + taken] = path[side, :taken]
+                consumed += taken
+                progress.advance(taken)
         return consumed, alarm
 
     def log_terms(self, side: int = 1) -> np.ndarray:
