@@ -124,9 +124,8 @@ DATED = pd.Series(noise(30), pd.date_range("2024", periods=30))
 @pytest.mark.parametrize(
     ("make", "kind"),
     [
-        (lambda: Cusum(period=7, known_median=True), "median-with-period"),
         (lambda: WEEKLY.run(DATED, median=3), "median-with-period"),
-        (lambda: watch(DATED, median=3, period=7), "median-with-period"),
+        (lambda: watch(DATED, median=0, period=7), "median-with-period"),
         (lambda: Cusum(period=7, detect="scale"), "unsupported-combination"),
         (lambda: Cusum(autocorrelated=True, score="raw"), "unsupported-combination"),
         (lambda: Mixture(period=7, reference=[1, 2]), "unsupported-combination"),

@@ -110,7 +110,7 @@ class Note:
         name = f"context{len(self.values)}"
         return Note(self.kind, f"{{{name}}}: {self.template}", **self.values, **{name: context})
 
-    def worded(self, spell: Spelling = Option.as_keyword) -> str:
+    def worded(self, spell: Spelling = lambda option: option.as_keyword()) -> str:
         """Return the sentence, with each option written by `spell`."""
         return _Wording(spell).vformat(self.template, (), self.values)
 

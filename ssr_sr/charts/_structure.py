@@ -21,21 +21,18 @@ def refuse_median_with_period(period: int) -> InputError:
 
 
 def checked_structure(
-    known_median: bool | None, period: int, autocorrelated: bool, reference: Any, *others: Option
+    known_median: bool, period: int, autocorrelated: bool, reference: Any, *others: Option
 ) -> tuple[bool, int, bool]:
     """Check the first three arguments, and refuse `reference` or any `others` beside them."""
     period = whole_number("period", period, 1, 100_000)
     autocorrelated = one_of("autocorrelated", autocorrelated, (False, True))
-    if known_median is None:
-        known_median = period == 1
-    if one_of("known_median", known_median, (True, False)) and period > 1:
-        raise refuse_median_with_period(period)
+    known_median = one_of("known_median", known_median, (True, False)) and period == 1
     clashes = [*others, *[Option("reference")] * (reference is not None)]
     if clashes and (period > 1 or autocorrelated):
         chosen = Option("period", period) if period > 1 else Option("autocorrelated", True)
         words = "{chosen} cannot be combined with {other}; drop one of them"
         raise InputError.of("unsupported-combination", words, chosen=chosen, other=clashes[0])
-    return bool(known_median), period, autocorrelated
+    return known_median, period, autocorrelated
 
 
 def checked_arl0(arl0: float | None, period: int) -> float:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..base.notes import InputError, Note, Option, tell
 from ..base.observations import Observations
+from ..base.progress import Progress
 from ._calendar import seasons_of
 from .alarms import Alarm, explain_alarm, label_at
 from .results import Result
@@ -28,16 +29,18 @@ def _chart_values(
 ) -> tuple[list[np.ndarray], list[Alarm]]:
     pieces: list[np.ndarray] = []
     alarms, label, start = [], functools.partial(label_at, labels), 0
-    while True:
-        rest, places = values[start:], None if seasons is None else seasons[start:]
-        trace = engine.trace(rest, options, start, options.restart, places)
-        if trace.alarm:
-            found = explain_alarm(engine, options, trace, rest, positions[start:], label, places)
-            alarms.append(found)
-        if not (trace.alarm and options.restart):
-            return list(np.hstack([*pieces, trace[:3]]) if pieces else trace[:3]), alarms
-        pieces.append(np.array([path[: trace.alarm[0] + 1] for path in trace[:3]]))
-        start += trace.alarm[0] + 1
+    with Progress("charting", len(values), "values") as progress:
+        while True:
+            rest, places = values[start:], None if seasons is None else seasons[start:]
+            trace = engine.trace(rest, options, start, options.restart, places)
+            if trace.alarm:
+                where = positions[start:]
+                alarms.append(explain_alarm(engine, options, trace, rest, where, label, places))
+            if not (trace.alarm and options.restart):
+                return list(np.hstack([*pieces, trace[:3]]) if pieces else trace[:3]), alarms
+            pieces.append(np.array([path[: trace.alarm[0] + 1] for path in trace[:3]]))
+            start += trace.alarm[0] + 1
+            progress.advance(trace.alarm[0] + 1)
 
 
 def run_chart(chart: "Chart", series: Observations, options: Options) -> Result:

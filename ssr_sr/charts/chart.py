@@ -73,7 +73,6 @@ class Chart(ABC):
     period: int = 1
     autocorrelated: bool = False
     _engine: Engine
-    _lasting_lean: float = 0.1  # a mean score above this between two alarms makes them one shift
     _quick_horizon: ClassVar[int]  # a summary gives alarm_probability() up to this n
 
     @abstractmethod

@@ -35,8 +35,8 @@ class Mixture(Chart):
         The limit A for R, or the upper and lower limits, in place of `arl0`.
     side : {"both", "upper", "lower"}
         Which directions raise an alarm.
-    known_median : bool, optional
-        With False the chart needs neither a median nor symmetry. True unless there is a `period`.
+    known_median : bool
+        With False, which a `period` implies, the chart needs neither a median nor symmetry.
     reference : array_like, optional
         In-control values to be ranked before the first observation, and again at each restart.
     period : int, default 1
@@ -63,7 +63,7 @@ class Mixture(Chart):
         *,
         limit: float | tuple[float, float] | None = None,
         side: str = "both",
-        known_median: bool | None = None,
+        known_median: bool = True,
         reference: Any = None,
         period: int = 1,
         autocorrelated: bool = False,

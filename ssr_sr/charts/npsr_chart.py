@@ -75,7 +75,7 @@ class NPSR(Chart):
         period: int = 1,
         autocorrelated: bool = False,
     ):
-        checked_structure(None, period, autocorrelated, None, self.kind.option)
+        checked_structure(True, period, autocorrelated, None, self.kind.option)
         refuse_together("limit", limit, arl0=arl0)
         tuning, shift, units = _npsr_aim(shift, dist, (alpha, beta, p))
         if limit is None:
@@ -88,8 +88,7 @@ class NPSR(Chart):
 
     def _build(self, settings: dict[str, Any]) -> None:
         tuning = checked_tuning((settings["alpha"], settings["beta"], settings["p"]))
-        engine, lean = NpsrEngine(tuning, self.limits), max(0.6 * (tuning.p - 0.5), 0.1)
-        vars(self).update(tuning._asdict(), _engine=engine, _lasting_lean=lean)
+        vars(self).update(tuning._asdict(), _engine=NpsrEngine(tuning, self.limits))
 
     def _tuning(self) -> dict[str, Any]:
         return self._engine.tuning._asdict()

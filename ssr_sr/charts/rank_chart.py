@@ -109,7 +109,7 @@ class RankChart(Chart):
         phase1: Any = None,
         score: str | Callable[..., Any] = "wilcoxon",
         detect: str = "location",
-        known_median: bool | None = None,
+        known_median: bool = True,
         reference: Any = None,
         period: int = 1,
         autocorrelated: bool = False,
@@ -148,7 +148,6 @@ class RankChart(Chart):
 
     def _assemble(self, scheme: Scheme, reference: np.ndarray, autocorrelated: bool) -> None:
         score = scheme.score
-        keeps_baseline = scheme.primed or (score.known_median and score.detect == "location")
         vars(self).update(
             scheme=scheme,
             zeta=scheme.zeta,
@@ -157,7 +156,6 @@ class RankChart(Chart):
             period=scheme.period,
             autocorrelated=autocorrelated,
             _engine=RankEngine(scheme, self.limits, reference, autocorrelated),
-            _lasting_lean=max(scheme.zeta / 2, 0.1) if keeps_baseline else math.inf,
         )
 
     def _tuning(self) -> dict[str, Any]:

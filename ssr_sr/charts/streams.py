@@ -18,6 +18,7 @@ import numpy as np
 
 from ..base.notes import InputError, InputTypeError, Note, Option, tell
 from ..base.observations import Observations, as_float, as_observations
+from ..base.progress import tracked
 from . import saved
 from ._calendar import seasons_of
 from .alarms import Alarm, explain_alarm, label_at, warn_if_swamped
@@ -169,7 +170,7 @@ class Stream:
 
     def _catch_up(self, first: int) -> None:
         """Give the statistic the history from position `first` on."""
-        for start in range(first, self.n, 8192):
+        for start in tracked(range(first, self.n, 8192), "charting", "blocks"):
             values, positions, seasons = self._present(start, start + 8192)
             self._n_missing += min(self.n - start, 8192) - len(values)
             done = 0

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..base.notes import InputError, Note, Option, tell
 from ._calendar import likely_spacing, seasons_of
+from ._structure import refuse_median_with_period
 from .mixture_chart import Mixture
 from .results import Result
 
@@ -70,6 +71,8 @@ def watch(
     'lower'
     """
     chart = Mixture(arl0, known_median=median is not None, period=period, autocorrelated=True)
+    if median is not None and chart.period > 1:
+        raise refuse_median_with_period(chart.period)
     series = chart._series(x, subgroup, "omit")
     every = evident_spacing(series.labels, chart.period) if every is None else every
     return chart.run(series, median, restart=True, every=every)

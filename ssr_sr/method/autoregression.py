@@ -29,7 +29,7 @@ def allowance(total: float, order: int, n: int) -> float:
     """Return what to add to the first of `order` coefficients that sum to `total`; never past 1."""
     memory = max(total, 0.0)
     for_bias = (0.75 + 6 * memory + 6 * max(order - 1, 0)) / n
-    for_noise = 1.5 * memory * (1 - memory) / n**0.5
+    for_noise = 1.1 * memory * (1 - memory) / n**0.5
     return min(for_bias + for_noise, 1 - total)
 
 # %% ../../nbs/26_autocorrelation.ipynb #75eb3f57

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
+from ..base.progress import Progress
 from .options import Options
 from .recursions import Limits
 from .score_choice import Score
@@ -131,14 +132,16 @@ def paths_by_feeding(
     running.restart(clock)
     pieces: list[np.ndarray] = []
     done, alarm = 0, None
-    while not pieces or (done < len(values) and not (stop and alarm)):
-        part = slice(done, done + min(max(done, 2048), 65_536))
-        paths, side = running.feed(values[part], None if slots is None else slots[part])
-        pieces.append(paths)
-        done += paths.shape[1]
-        if side:
-            alarm = done - 1, str(SIDES[side])
-            running.silence()
+    with Progress("charting", len(values), "values") as progress:
+        while not pieces or (done < len(values) and not (stop and alarm)):
+            part = slice(done, done + min(max(done, 2048), 65_536))
+            paths, side = running.feed(values[part], None if slots is None else slots[part])
+            pieces.append(paths)
+            done += paths.shape[1]
+            progress.advance(paths.shape[1])
+            if side:
+                alarm = done - 1, str(SIDES[side])
+                running.silence()
     return np.concatenate(pieces, axis=1), alarm
 
 
