@@ -16,6 +16,7 @@ from ssr_sr.cli import main
 DESIGN = "--zeta 0.25 --limit 6.59"
 CHART = ShiryaevRoberts(zeta=0.25, limit=6.59)
 VALUES = (np.random.default_rng(5).normal(size=90) + np.repeat([0, 1.5], [40, 50])).round(1)
+STEP = VALUES + np.repeat([0, 20], [75, 15])
 DAYS = pd.date_range("2024-01-01", periods=90).strftime("%Y-%m-%d")
 
 

@@ -11,7 +11,7 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 import pytest
-from command_line import CHART, DAYS, DESIGN, VALUES, expected, folder, found, run, write  # noqa: F401
+from command_line import CHART, DAYS, DESIGN, STEP, VALUES, expected, folder, found, run, write  # noqa: F401
 from scipy import stats
 
 from ssr_sr import NPSR, Cusum, Mixture, ShiryaevRoberts, datasets, watch
@@ -36,8 +36,8 @@ from ssr_sr.checks.assumptions import check
         ("--detect scale --zeta 0.2 --limit 4 --lower-limit 5",
          lambda: ShiryaevRoberts(zeta=0.2, limit=(4, 5), detect="scale"), {}),
         ("--chart mixture --limit 300 --lower-limit 400", lambda: Mixture(limit=(300, 400)), {}),
-        (f"{DESIGN} --period 2 --autocorrelated",
-         lambda: ShiryaevRoberts(zeta=0.25, limit=6.59, period=2, autocorrelated=True), {}),
+        ("--zeta 0.25 --limit 3 --period 2 --autocorrelated",
+         lambda: ShiryaevRoberts(zeta=0.25, limit=3, period=2, autocorrelated=True), {}),
         ("--phase1 b.csv --limit 6", lambda: ShiryaevRoberts(phase1=VALUES[:40], limit=6), {}),
     ],
 )  # fmt: skip
@@ -61,9 +61,9 @@ def test_the_summary_names_the_rows_of_a_file_that_runs_newest_first():
 )
 def test_auto_is_watch(flags, options):
     kept = np.arange(90) != 20
-    write(part=kept)
+    write(part=kept, values=STEP)
     with collecting():
-        result = watch(pd.Series(VALUES, pd.to_datetime(DAYS))[kept], **options)
+        result = watch(pd.Series(STEP, pd.to_datetime(DAYS))[kept], **options)
     record = run(f"monitor a.csv --auto {flags} --json")
     assert found(record) == expected(result) and record["options"] == vars(result.options)
 
@@ -76,6 +76,37 @@ def test_one_value_for_each_batch():
     assert (record["n"], found(record)) == (30, expected(result))
     assert (alarm["subgroup"], alarm["row"]) == (result.alarm.label, 3 * result.alarm.index + 2)
     assert pd.read_csv("out.csv").subgroup[1] == "'=lot 1"
+
+
+def test_json_has_the_intervals_levels_and_doubts():
+    record, result = run(f"monitor a.csv {DESIGN} --json"), CHART.run(VALUES)
+    (alarm,), (first, last) = record["alarms"], result.alarm.change_interval
+    assert alarm["change_interval"] == [first, last]
+    assert alarm["change_interval_rows"] == [first + 2, last + 2]
+    assert alarm["change_interval_labels"] == [DAYS[first], DAYS[last]]
+    assert tuple(alarm["size_interval"]) == result.alarm.size_interval
+    levels = [
+        (it["start"], it["value"], it["first_label"], it["last_row"]) for it in record["levels"]
+    ]
+    assert levels == [(it.start, it.value, DAYS[it.start], it.stop + 1) for it in result.levels]
+    assert len(levels) == 2 and record["doubts"] == []
+
+
+def test_doubts_that_undermine_come_first_and_name_flags_and_rows():
+    wild = np.where(np.arange(90) == 7, 500, VALUES[:40].mean() + np.resize(VALUES[:37], 90))
+    pd.DataFrame({"wild": wild, "far": VALUES + 250}).to_csv("a.csv", index=False)
+    record = run(f"monitor a.csv {DESIGN} --column wild --column far --json")
+    first, *_, last = record["doubts"]
+    assert next(iter(record)) == "doubts" and first["undermines"] and "--median" in first["message"]
+    assert (first["kind"], first["group"]) == ("median", "far")
+    assert (last["kind"], last["rows"]) == ("outliers", [9]) and "row 9" in last["message"]
+    assert run(f"monitor a.csv {DESIGN} --column far --rows :9").startswith("Doubt")
+
+
+def test_labels_stay_on_their_line():
+    write(times=[f"lot\x1b[2J\n{k}" for k in range(90)])
+    text = run(f"monitor a.csv {DESIGN} --time date --state s.json")
+    assert "Alarm at lot\\x1b[2J" in text and "\x1b" not in text
 
 
 def test_standard_input_and_missing_values(monkeypatch):

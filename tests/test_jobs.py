@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from command_line import CHART, DAYS, DESIGN, VALUES, expected, folder, found, run, write  # noqa: F401
+from command_line import CHART, DAYS, DESIGN, STEP, VALUES, expected, folder, found, run, write  # noqa: F401
 from scipy import stats
 
 from ssr_sr import ShiryaevRoberts, load_stream, watch
@@ -217,12 +217,21 @@ def test_auto_keeps_the_seasons_in_step_when_a_day_is_first_missed():
     kept = np.arange(90) != 30
     lines(slice(30), a=VALUES)
     run("monitor a.csv --auto --period 7 --by line --state s")
-    lines(kept, a=VALUES, b=VALUES)
+    lines(kept, a=STEP, b=STEP)
     groups = run("monitor a.csv --state s --json")["groups"]
     with collecting():
-        result = watch(pd.Series(VALUES, pd.to_datetime(DAYS))[kept], period=7)
+        result = watch(pd.Series(STEP, pd.to_datetime(DAYS))[kept], period=7)
     assert found(groups["a"]) == found(groups["b"]) == expected(result)
     assert groups["a"]["n_new"] == 59 and groups["a"]["options"]["every"] == "1D"
+
+
+def test_months_from_two_columns():
+    months = pd.DataFrame({"year": 2000 + np.arange(90) // 12, "month": np.arange(90) % 12 + 1})
+    for part, flags in [(slice(20), ""), (slice(25, 90), ""), (slice(20, 25), "--amend")]:
+        months.assign(mass=VALUES)[part].to_csv("a.csv", index=False)
+        record = run(f"{DAILY} --column mass {flags} --json")
+        assert any("longest so far" in note for note in record["notes"]) == (part.start == 25)
+    assert found(record) == expected(CHART.run(VALUES, **WHOLE))
 
 
 def test_the_spacing_may_be_given_late():

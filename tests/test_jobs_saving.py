@@ -194,6 +194,25 @@ def test_saved_jobs_carry_on(version):
     assert sum(load_stream(path).n for path in Path("lines").iterdir()) == 230
 
 
+def test_a_state_that_knew_only_the_years_carries_on():
+    shutil.copy(FIXTURES / "jobs_v1" / "years.json", ".")
+    months = pd.DataFrame({"year": 2000 + np.arange(90) // 12, "month": np.arange(90) % 12 + 1})
+    for end in (50, 90):
+        months.assign(mass=VALUES)[:end].to_csv("a.csv", index=False)
+        record = run("monitor a.csv --column mass --state years.json --json")
+    assert (record["n_new"], found(record)) == (40, expected(CHART.run(VALUES)))
+
+
+def test_labels_that_were_saved_as_text_and_are_now_known_as_times():
+    weeks = [f"2024-W{k:02}" for k in range(1, 51)]
+    stream = CHART.stream(restart=True)
+    assert stream.extend(pd.Series(VALUES[:40] + 2, weeks[:40]))
+    stream.save("s.json")
+    write(times=weeks, values=VALUES[:50] + 2, part=slice(35, 41))
+    record = run("monitor a.csv --state s.json --json")
+    assert (record["n_new"], record["withdrawn"], record["alarms"][0]["new"]) == (1, [], False)
+
+
 def test_a_stream_from_python_becomes_a_job_and_back():
     stream = CHART.stream()
     stream.extend(pd.Series(VALUES[:20], pd.to_datetime(DAYS[:20])))

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..base.notes import InputError, Option
 from ._options import given
-from ._wording import for_shell
+from ._wording import for_shell, spell
 
 # %% ../../nbs/support/cli/commands.ipynb #c0a219e0
 _Notes = Callable[[], list[str]]
@@ -99,7 +99,7 @@ def _check(arguments: Namespace, notes: _Notes) -> int:
     if arguments.plot is not None:
         ending = picture_format(arguments.plot)
         write_atomically(arguments.plot, picture_bytes(checked.plot(), ending))
-    print(for_shell(checked))
+    print(checked.summary(spell))
     return 0
 
 

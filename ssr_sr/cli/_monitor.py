@@ -10,13 +10,11 @@ import hashlib
 import json
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..base.notes import InputError, Note, Option, tell
+from ..base.notes import InputError, Option
 from ..base.text import printable
 from ..charts.saved import write_atomically
 from ._destinations import check_destinations
@@ -24,8 +22,8 @@ from ._options import given
 from ._outputs import csv_bytes, json_record, summary_text
 from ._pictures import draw, picture_bytes, picture_format, plot_paths
 from ._report import report_html
-from ..files._cells import read_bytes
-from ..jobs import Charted, Job, Outcome, chart_file
+from ..files import read_bytes
+from ..jobs import Job, Outcome, chart_file
 from ..jobs._options import BASELINES, OPTIONS
 
 # %% ../../nbs/support/cli/monitor.ipynb #3a6809cb
@@ -51,18 +49,6 @@ def library_options(arguments: Namespace) -> dict[str, Any]:
             raise InputError.of("usage", words, option=Option(name), column=Option("column"))
     return options
 
-
-def _note_default_median(arguments: Namespace, charted: Sequence[Charted]) -> None:
-    if getattr(arguments, "median", None) is None and charted[0].result.options.median == 0:
-        values = np.concatenate([each.result.values for each in charted])
-        if len(signs := np.sign(values[~np.isnan(values)])) >= 8 and abs(signs.sum()) == len(signs):
-            words = (
-                "every value is on one side of 0, the default median; give the in-control median "
-                "with {remedy}, or use {other}"
-            )
-            other = Option("known_median", False)
-            tell(Note("default-median", words, remedy=Option("median"), other=other))
-
 # %% ../../nbs/support/cli/monitor.ipynb #263455bf
 def _deliver(
     arguments: Namespace, outcome: Outcome, data: bytes, notes: Callable[[], list[str]]
@@ -70,7 +56,7 @@ def _deliver(
     charted = [each._replace(by_position=arguments.command == "demo") for each in outcome]
     plots = plot_paths(arguments.plot, [each.group for each in charted])
     check_destinations(arguments, plots)
-    _note_default_median(arguments, charted)
+
     for each, path in zip(charted, plots, strict=False):
         write_atomically(path, picture_bytes(draw(each), picture_format(path)))
     if arguments.csv:

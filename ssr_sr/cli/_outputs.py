@@ -14,17 +14,19 @@ from typing import Any
 import pandas as pd
 
 from .. import __version__
-from ..base.text import label_text, printable
-from ..charts.alarms import Alarm
+from ..base.progress import tracked
+from ..base.text import label_text
+from ..charts.alarms import Alarm, label_at
 from ..charts.chart import Chart
-from ._pictures import draw, picture_bytes  # noqa: F401
-from ._wording import for_shell
+from ..charts.doubts import Doubt
+from ..charts.levels import Level
+from ._wording import for_shell, spell
 from ..jobs.outcome import Charted, Outcome
 
 # %% ../../nbs/support/cli/outputs.ipynb #dc7cdcf5
 def summary_text(charted: Sequence[Charted]) -> str:
     """Return what `ssr-sr monitor` prints."""
-    return "\n".join(map(printable, for_shell(Outcome(charted).summary()).split("\n")))
+    return for_shell(Outcome(charted).summary())
 
 # %% ../../nbs/support/cli/outputs.ipynb #8d2c5cbc
 def plain(value: Any) -> Any:
@@ -71,7 +73,31 @@ def chart_record(chart: Chart) -> dict[str, Any]:
 # %% ../../nbs/support/cli/outputs.ipynb #485d2ab0
 def _alarm_record(alarm: Alarm, each: Charted, write: _Writer) -> dict[str, Any]:
     record = vars(alarm) | {"label": write(alarm.label), "change_label": write(alarm.change_label)}
-    return record | ({} if each.group is None else {"group": each.group})
+    return record | _group(each)
+
+
+def _group(each: Charted) -> dict[str, str]:
+    return {} if each.group is None else {"group": each.group}
+
+
+def _doubt_record(doubt: Doubt, each: Charted) -> dict[str, Any]:
+    remedy = doubt.note.remedy
+    return {
+        "kind": doubt.kind,
+        "message": for_shell(doubt.at_rows(each.row_names())),
+        "undermines": doubt.undermines,
+        "remedy": remedy and spell(remedy),
+        "positions": doubt.positions,
+        "rows": [each.rows[at] for at in doubt.positions],
+    } | _group(each)
+
+
+def _level_record(level: Level, each: Charted, write: _Writer) -> dict[str, Any]:
+    record = dict(vars(level))
+    for end, at in {"first": level.start, "last": level.stop - 1}.items():
+        record[f"{end}_label"] = write(label_at(each.result.labels, at))
+        record[f"{end}_row"] = each.rows[at]
+    return record
 
 
 def _series_record(each: Charted, write: _Writer) -> dict[str, Any]:
@@ -79,25 +105,34 @@ def _series_record(each: Charted, write: _Writer) -> dict[str, Any]:
     new = {alarm.index for alarm in each.new_alarms}
     for alarm in result.alarms:
         found = {"row": each.rows[alarm.index], "change_row": each.rows[alarm.change_index]}
-        alarms.append(_alarm_record(alarm, each, write) | found)
+        ends = alarm.change_interval or ()
+        labels = [write(label_at(result.labels, at)) for at in ends]
+        rows = [each.rows[at] for at in ends]
+        spans = {"change_interval_labels": labels, "change_interval_rows": rows}
+        alarms.append(_alarm_record(alarm, each, write) | found | spans)
         alarms[-1] |= {} if each.batches is None else {"subgroup": each.batches[alarm.index]}
         alarms[-1] |= {"new": alarm.index in new} if saved else {}
-    record: dict[str, Any] = {"n": len(result.values), "n_missing": result.n_missing}
+    record: dict[str, Any] = {"doubts": [_doubt_record(doubt, each) for doubt in result.doubts]}
+    record |= {"n": len(result.values), "n_missing": result.n_missing}
     if saved:
         withdrawn = [_alarm_record(alarm, each, write) for alarm in each.withdrawn_alarms]
         record |= {"n_new": each.n_new, "withdrawn": withdrawn}
     settings = {"chart": chart_record(result.chart), "options": vars(result.options)}
-    return record | {"alarms": alarms, "name": result.name} | settings
+    levels = [_level_record(level, each, write) for level in result.levels]
+    return record | {"alarms": alarms, "levels": levels, "name": result.name} | settings
 
 
 def json_record(charted: Sequence[Charted], notes: Sequence[str]) -> dict[str, Any]:
     """Return what `ssr-sr monitor --json` prints."""
     write = _label_writer(charted)
-    record, *_ = records = [_series_record(each, write) for each in charted]
+    examined = tracked(charted, "examining", "series")
+    record, *_ = records = [_series_record(each, write) for each in examined]
     if charted[0].group is not None:
         counts = [key for key in ("n", "n_missing", "n_new") if key in record]
         lists = [key for key in ("withdrawn", "alarms") if key in record]
-        record = {key: sum(each[key] for each in records) for key in counts}
+        doubts = [doubt for each in records for doubt in each["doubts"]]
+        record = {"doubts": sorted(doubts, key=lambda doubt: not doubt["undermines"])}
+        record |= {key: sum(each[key] for each in records) for key in counts}
         record |= {key: [item for each in records for item in each[key]] for key in lists}
         record["groups"] = {each.group: part for each, part in zip(charted, records, strict=True)}
         record["overall_arl"] = Outcome(charted).results.overall_arl()

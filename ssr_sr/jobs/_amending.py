@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.notes import InputError, Note, Option, tell
-from ._new_rows import Rows
+from ._new_rows import Rows, elapsed
 
 # %% ../../nbs/support/jobs/amending.ipynb #467a7bd1
 def _clocks(saved: Any, today: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -24,8 +24,7 @@ def _clocks(saved: Any, today: Any) -> tuple[np.ndarray, np.ndarray]:
         known = pd.Series(new).where(new <= old.max())
         between = known.fillna(known.ffill().fillna(known.min() - 1) + 0.5)
         return old, np.where(known.bfill().isna(), new, between)
-    days = (both - both[0]) / pd.Timedelta(days=1) if hasattr(both, "freq") else both
-    old, new = np.split(np.asarray(days, float), [len(saved)])
+    old, new = np.split(elapsed(both), [len(saved)])
     return old, new
 
 

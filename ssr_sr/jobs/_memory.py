@@ -17,7 +17,7 @@ from ..base.notes import InputError, Note, Option, tell
 from ..charts.chart import Chart
 from ..charts.saved import StateFileError
 from ..charts.streams import Stream
-from ..files._cells import name_key
+from ..files import name_key
 from ._options import FILE, only, spelled_out
 
 # %% ../../nbs/support/jobs/memory.ipynb #55cfaff4

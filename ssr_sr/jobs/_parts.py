@@ -18,8 +18,7 @@ import pandas as pd
 from ..base.notes import FileError, InputError, Note, Option, collecting, concerning, tell
 from ..base.observations import as_observations
 from ..charts.subgroups import subgroup_means
-from ..files import Reading, read_columns, read_series
-from ..files._cells import read_bytes
+from ..files import Reading, read_bytes, read_columns, read_series
 from ._options import BASELINES, FILE, RUN, only, spelled_out
 
 # %% ../../nbs/support/jobs/parts.ipynb #99193c41

@@ -9,8 +9,11 @@ __all__ = ['Run']
 import copy
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from ..base.notes import FileError, InputError, Note, Option, collecting, tell
 from ..base.progress import tracked
@@ -63,6 +66,16 @@ def _read(data: bytes, told: dict, memory: Memory, rows: Any, titles: dict) -> l
         with suppress(FileError):
             return read_parts(data, memory.settled | told | {"time": None}, rows, titles)
         raise error from None
+
+
+def _coarser(track: Track, part: Part) -> bool:
+    """Say whether a series was saved with bare years or days, where today's rows have more."""
+    saved, today = track.times, part.reading.series.index
+    if saved is None or not isinstance(today, pd.DatetimeIndex | pd.PeriodIndex):
+        return False
+    if isinstance(saved, pd.DatetimeIndex) and isinstance(today, pd.DatetimeIndex):
+        return saved.is_normalized and saved.has_duplicates and not today.is_normalized
+    return saved.dtype.kind == "i"
 
 # %% ../../nbs/support/jobs/run.ipynb #44ce1839
 class Run:
@@ -124,6 +137,10 @@ class Run:
 
         titles = dict(memory.titles)
         parts = _read(data, told, memory, rows, titles)
+        found = parts[0].reading.settled.get("time")
+        if found and not memory.settled and self.elders and _coarser(self.elders[0], parts[0]):
+            memory = replace(memory, settled={"time": [found]})  # as the first format's reader did
+            parts = _read(data, told, memory, rows, titles)
         settled = memory.settled | {k: v for part in parts for k, v in part.reading.settled.items()}
         self.shared = {"file": told, "settled": settled, "titles": titles}
         self.given_baselines = read_baselines(told | only(self.options, BASELINES))

@@ -8,19 +8,19 @@ __all__ = ['Track']
 # %% ../../nbs/support/jobs/track.ipynb #eef5c7d0
 import copy
 import dataclasses
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..base.notes import InputError, Note, Option, concerning, tell
+from ..base.notes import FileError, InputError, Note, Option, collecting, concerning, tell
 from ..charts import saved
 from ..charts.loading import restore
 from ..charts.streams import Stream
 from ..charts.subgroups import batch_starts
-from ..files import Reading
-from ..files._cells import name_key
+from ..files import Reading, name_key, read_series
 from ._amending import amended, without
 from ._memory import Memory, adopted, fingerprint, recalled
 from ._new_rows import Rows, comparable, continued
@@ -98,6 +98,11 @@ class Track:
             return None
         return saved.state_bytes(self.stream.content() | {"job": vars(self.memory)})
 
+    @property
+    def times(self) -> Any:
+        """The times of the saved rows, or None."""
+        return self._history().times
+
     def _counted(self) -> Rows:
         labelled = self.memory.timed or self.memory.rows
         return Rows.saved(self._result.values, self._result.labels if labelled else None)
@@ -111,6 +116,7 @@ class Track:
 
     def advance(self, reading: Reading, all_new: bool = False, amend: bool = False) -> Charted:
         """Take those rows of a reading that are new or, with `amend`, corrected; or raise."""
+        self._reread_labels(reading)
         memory, before, today = self.memory, self._history(), _filled(Rows.read(reading))
         if not len(today):
             return self.standing()
@@ -132,6 +138,28 @@ class Track:
         memory.unit = reading.unit or memory.unit
         memory.rows = None if history.batches is None else _spelled(history)
         return charted
+
+    def _reread_labels(self, reading: Reading) -> None:
+        """Turn saved labels into times, if an earlier reader knew them only as text."""
+        saved = self._counted()
+        if saved.times is None or self.memory.rows or not hasattr(reading.series.index, "freq"):
+            return
+        if len(saved) and isinstance(saved.times[0], str):
+            table = pd.DataFrame({"time": saved.times, "x": 0}).to_csv(index=False).encode()
+            with suppress(FileError), collecting():
+                times = read_series(table, "x", time="time", order="file").series.index
+                if len(times) == len(saved):
+                    self._start_afresh(self.stream.options.every)
+                    self._extend(Rows.saved(saved.values, times))
+
+    def _start_afresh(self, every: str | None) -> None:
+        old = self.stream
+        self.stream = old.chart.stream(**vars(old.options) | {"every": every})
+        self.stream.notes = old.notes
+
+    def _extend(self, rows: Rows) -> None:
+        self.stream.extend(rows.series())
+        self._result = self.stream.result()
 
     def _refuse_another_series(self, reading: Reading, amend: bool) -> None:
         memory, name = self.memory, reading.series.name
@@ -203,11 +231,9 @@ class Track:
             first = min(len(wanted), first) if at is None else at
             added, removed = without(wanted, counted).sum(), without(counted, wanted).sum()
             revision = Revision(self._result.alarms, int(added), int(removed))
-            notes, self.stream = self.stream.notes, chart.stream(**vars(options) | {"every": every})
-            self.stream.notes = notes
+            self._start_afresh(every)
         if revision or len(wanted) > self.stream.n:
-            self.stream.extend(wanted[self.stream.n :].series())
-            self._result = self.stream.result()
+            self._extend(wanted[self.stream.n :])
         result = dataclasses.replace(self._result, name=means.title(name or self.memory.name))
         return Charted(
             self.memory.series, result, means.places(), first, None, False, means.batches, revision
