@@ -21,7 +21,7 @@ from ssr_sr.charts._kernels.starts import (
     size_quantile,
     weigh_starts,
 )
-from ._noise import carry_over, noise_of, pulled_in, season_medians
+from ._noise import lasting_carry_over, noise_of, pulled_in, season_medians
 from .change_points import middle_mean
 
 # %% ../../nbs/support/charts/intervals.ipynb #e49d995d
@@ -127,7 +127,7 @@ class Step(NamedTuple):
         if self.autocorrelated:
             before, after = self._levels(net, guess)
             residuals = np.concatenate([net[:guess] - before, net[guess:] - after])
-            carried = carry_over(pulled_in(residuals), 2)
+            carried = lasting_carry_over(pulled_in(residuals), 2)
         if carried:
             opening = 0.0 if self._from_zero else net[0]
             net = net - carried * np.concatenate([[opening], net[:-1]])

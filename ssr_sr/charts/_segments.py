@@ -13,7 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ._noise import Noise, carry_over, neighbour_z, noise_of, pulled_in
+from ssr_sr.charts._noise import (
+    Noise,
+    lasting_carry_over,
+    local_noise,
+    neighbour_z,
+    noise_of,
+    pulled_in,
+)
 
 # %% ../../nbs/support/charts/segments.ipynb #4dea2e77
 SHORTEST = 3
@@ -26,9 +33,9 @@ def _in_noise_units(values: np.ndarray, noise: Noise) -> np.ndarray:
     return scaled - scaled[order[len(order) // 2]]
 
 
-def _tamed(scaled: np.ndarray, noise: Noise) -> np.ndarray:
+def _tamed(scaled: np.ndarray, reach: np.ndarray) -> np.ndarray:
     around = np.sort(sliding_window_view(np.pad(scaled, 3, "reflect"), 7), axis=1)[:, 3]
-    reach = max(2.5, noise.step / noise.sd)
+
     return np.clip(scaled, around - reach, around + reach)
 
 # %% ../../nbs/support/charts/segments.ipynb #b34e1786
@@ -91,8 +98,11 @@ class Hint(NamedTuple):
 
 
 class _Judge:
-    def __init__(self, tamed: np.ndarray, telling: np.ndarray):
-        self.tamed, self.telling, self.carried = tamed, telling, 0.0
+    def __init__(self, scaled: np.ndarray, step: float, telling: np.ndarray):
+        local = local_noise(scaled)
+        self.tamed = _tamed(scaled, np.maximum(2.5 * local, step))
+        self.noisier = np.where(local > 1, local**2, 0)
+        self.telling, self.carried = telling, 0.0
 
     def _residuals(self, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         means = np.add.reduceat(self.tamed, bounds[:-1]) / np.diff(bounds)
@@ -102,12 +112,11 @@ class _Judge:
         (means, residuals), counts = self._residuals(bounds), np.diff(bounds)
         squares = np.add.reduceat(residuals * residuals, bounds[:-1])
         freedom = np.maximum(np.add.reduceat(self.telling, bounds[:-1], dtype=int) - 1, 1)
-        usual = max(
-            float(np.median(np.repeat(squares / freedom, counts)[:: len(residuals) // 999 + 1])),
-            0.5,
-        )
+        own, sample = squares / freedom, slice(None, None, len(residuals) // 999 + 1)
+        usual = max(float(np.median(np.repeat(own, counts)[sample])), 0.5)
+        least = np.maximum(np.add.reduceat(self.noisier, bounds[:-1]) / counts, usual)
         widening = (1 + self.carried) / (1 - self.carried)
-        return means, np.maximum(squares / freedom, usual) * np.minimum(widening / counts, 1)
+        return means, np.maximum(own, least) * np.minimum(widening / counts, 1)
 
     def steps(self, bounds: np.ndarray) -> np.ndarray:
         """Return each step in standard errors."""
@@ -126,7 +135,7 @@ class _Judge:
             pulled_in(np.where(self.telling, self._residuals(bounds)[1], np.nan)),
             len(bounds) - 1,
         )
-        carried = min(carry_over(scaled, count), WANDERING)
+        carried = min(lasting_carry_over(scaled, count), WANDERING)
         if carried < self.carried + 0.01 or neighbour_z(scaled, count) < 2.3:
             return False
         self.carried = carried
@@ -159,7 +168,7 @@ def find_segments(values: np.ndarray, telling: np.ndarray, hints: Sequence[Hint]
     if not noise.sd:
         return Segments(np.array([0, n]), np.zeros(1), 0.0, noise)
     scaled = _in_noise_units(values, noise)
-    judge, least = _Judge(_tamed(scaled, noise), telling), math.sqrt(2 * math.log(n) + 9)
+    judge, least = _Judge(scaled, noise.step / noise.sd, telling), math.sqrt(2 * math.log(n) + 9)
     totals = np.concatenate([[0], np.cumsum(judge.tamed)])
     bounds = _proposed(totals, 0.6 * least**2)
     while True:

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..base.notes import Note
+from ..base.text import counted
 from ._places import Places, rounded
 from ._segments import WANDERING
 from .alarms import Alarm
@@ -131,22 +132,20 @@ class Story:
         """Say in a word or two how a level compares with the median or the first level."""
         if self.median is None and not level.start:
             return ""
+        if level.shifted and self.median == 0:
+            return ""
         if level.shifted:
             return self.amount(self.offset(level)) + " times the first" * self.in_spread
         return "near the first" if self.median is None else "near the median"
 
+    def _count(self, level: Level) -> int:
+        return int(np.count_nonzero(~np.isnan(self.result.values[level.start : level.stop])))
+
     def _level_line(self, level: Level) -> Note:
         words = "  {value}" + " ({remark})" * bool(remark := self.remark(level))
-        count = int(np.count_nonzero(~np.isnan(self.result.values[level.start : level.stop])))
+        facts = {"value": self.value(level), "remark": remark, "count": self._count(level)}
         words += " for {count:#value} from {start}"
-        return Note(
-            "level",
-            words,
-            value=self.value(level),
-            remark=remark,
-            count=count,
-            start=self.place(level.start),
-        )
+        return Note("level", words, start=self.place(level.start), **facts)
 
     @property
     def cautions(self) -> list[Note]:
@@ -194,6 +193,10 @@ class Story:
         opening = Note(
             "hindsight", "In hindsight, from all the values, the {what} was about:", what=what
         )
+        first = self.result.alarms[0]
+        if first.index < levels[0].stop and not levels[0].shifted:
+            words = "No step stands out by the time of the alarm at {at}."
+            lines.append(Note("unconfirmed", words, at=self.place(first.index)))
         return [opening, *lines, *self.cautions]
 
     @functools.cached_property
@@ -232,6 +235,8 @@ class Story:
             + ("The alarms were" if len(alarms) > 1 else "The alarm was")
             + " false, or the change was brief or small.",
         }[standing]
+        if standing in ("shifted", "back") and self._count(last) < 10:
+            words += f" That rests on only {counted(self._count(last), 'value')}."
         places = {"since": self.place(last.start), "at": self.place(alarms[-1].index)}
         return Note(
             standing,

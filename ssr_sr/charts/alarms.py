@@ -132,19 +132,18 @@ def swamping(engine: Engine, options: Options, values: np.ndarray) -> Note | Non
     signed = options.median is not None and engine.score.detect == "location"
     keys = offsets if options.median is None else np.abs(offsets)
     share = np.mean(keys == (0 if signed else np.sort(keys)[len(keys) // 2]))
-    if share <= 0.5:
-        return None
     leans = signed and lopsided(offsets)
-    if options.seed is not None and not (leans and sign_test(offsets) < 0.005):
+    grave = leans and sign_test(offsets) < 0.005
+    if share <= 0.5 or (options.seed is not None and not grave):
         return None
     words = "{share:.0%} of the values " + ("are zeros (equal to the median)" if signed else "tie")
     words += " and the rest lean to one side" * leans
-    words += ", so false alarms may come more often than stated; "
+    words += ", so the stated false-alarm rate may not hold; "
     words += "a chart with {unknown} and {remedy}" if leans else "{remedy}"
     words += " mends that" if engine.autocorrelated else " keeps the rate exact"
     words += ", if the rest are symmetric about the median" * (signed and not leans)
     remedies = {"remedy": Option("ties", "random"), "unknown": Option("known_median", False)}
-    return Note("ties", words, share=share, **remedies)
+    return Note("ties", words, share=share, grave=grave, **remedies)
 
 
 def warn_if_swamped(engine: Engine, options: Options, values: np.ndarray) -> None:

@@ -291,7 +291,9 @@ def _outliers(result: "Result", seen: Hindsight) -> Doubt | None:
 
 def _ties(result: "Result", seen: Hindsight) -> Doubt | None:
     note = swamping(result.chart._engine, result.options, seen.values[seen.fit.telling])
-    return note and _doubt("ties", note.template + ".", **note.values)
+    if note is None or not (note.values["grave"] or note.values["share"] > 0.75):
+        return None  # symmetric ties this common do not yet move the rate
+    return _doubt("ties", note.template + ".", note.values["grave"], **note.values)
 
 # %% ../../nbs/support/charts/doubts.ipynb #f30a62de
 def find_doubts(result: "Result", seen: Hindsight) -> list[Doubt]:

@@ -92,6 +92,7 @@ def weigh_starts(
                 room, trust = room / (slack * misfit**2 * misfit**2 * misfit**2), trust / misfit
             doubt = 1 / (trust + kept * precision)
             size = (trust * jump + precision * size) * doubt
+        doubt *= 1 + 0.4 / (n - k)  # heavy tails do not average out over two or three values
         height += math.log(max(room, 1e-300)) / 2 - (1e9 if way * size <= 0 else 0.0)
         starts[0, k - first], starts[1, k - first], starts[2, k - first] = height, size, doubt
         best = max(best, height)
