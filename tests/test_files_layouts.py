@@ -49,6 +49,9 @@ def kinds(reading):
         "13.01.2024 10:00 N + 5.35 g / 13.01.2024 10:01 N - 5.82 g / 13.01.2024 10:02 N + 5.33 g",
         "Balance 2 / Operator JB /  / N  +  5.35 g / N  -  5.82 g / N  +  5.33 g / ------ / Sign:",
         "No.  Net weight / 1    +  5.35 g / 2    -  5.82 g / 3    +  5.33 g",
+        "Lab scale number two / N  +  5.35 g / N  -  5.82 g / N  +  5.33 g",
+        "Mod. MSE225 / Ser. no. 123456 / ------ / 13.01.2024  10:00 / N  +  5.35 g / N  -  5.82 g"
+        " / N  +  5.33 g / ------ / n     3 / Mean  +  1.62 g / s    6.44 g / Name:",
         "A,,$,5.35 / B,-,$,5.82 / C,,$,5.33",
     ],
 )
@@ -64,7 +67,7 @@ def test_a_dash_that_may_not_be_a_sign():
         read(log)
     assert read(log, caught.value.note.remedy.value).series.tolist() == [-5.35, -5.82]
     assert read(log, caught.value.note.values["other"].value).series.tolist() == [5.35, 5.82]
-    factor = read("heat,yield / +,5.35 / -,5.82")
+    factor = read("heat,yield / +,5.35 / -,5.82", "yield")
     assert (factor.series.tolist(), kinds(factor)) == ([5.35, 5.82], ["signs-not-used"])
     assert read("flag,mass / -,5.35 / -,5.82").series.tolist() == [5.35, 5.82]
 
@@ -175,6 +178,8 @@ def test_summaries_and_footers_are_set_aside(body, foot):
         " / date        mass / 2024-01-15   4.9 / 2024-01-16   5.2 / Printed on 6 June, 2024",
         "Tare,0.02 / id,mass / S1,5.1 / S2,5.3 / Tare,0.03 / id,mass / S3,4.9 / S4,5.2",
         DATED + " / Edition,3",
+        DATED + " / Mean,5.13 / Notes:, / 1) checked, / 2) 5 rejected,",
+        IDS + " / Mean of 4,5.13 / SD of 4,0.2 / 95% CI,0.4",
         DATED.replace("2024-01-15", "#2024-01-14,9 / 2024-01-15"),
     ],
 )
@@ -224,6 +229,7 @@ TOA5 = '"TOA5","Site","CR300","77","Std.10","CPU:a","5","Hourly"'
         (DATED.replace("mass", "mass / yyyy-mm-dd,[grains]"), "grains"),
         (DATED.replace("mass", "mass / Tag,Masse"), None),
         (IDS.replace("mass", "mass / -,mg"), "mg"),
+        (IDS.replace("mass", "mass / ,-"), None),
         (IDS.replace("mass", "mass / ,net / ,kg"), "kg"),
         (DATED.replace("mass", "mass (mg)"), "mg"),
         (DATED.replace("mass", "mass / 20d,14n").replace(",", "\t"), None),
@@ -244,7 +250,7 @@ TOA5 = '"TOA5","Site","CR300","77","Std.10","CPU:a","5","Hourly"'
             "m/s",
         ),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 @pytest.mark.parametrize("column", [None, "mass"])
 def test_what_stands_above_the_data(text, unit, column):
@@ -263,6 +269,9 @@ GRID = " / ".join(f"{year}," + ",".join(map(str, range(12))) for year in (2022, 
     [
         (f"Year,{MONTHS} / {GRID}", "grid"),
         (f"Stock by month / {GRID.replace(',', '  ')} / Printed 6 June, 2024 / Edition, 3", "grid"),
+        ("Month,2023,2024 / Jan,1,4 / Feb,2,5 / Mar,3,6", "grid"),
+        (DATED.replace("mass", "mass / Target,5"), "not-a-time"),
+        ("year,mass / 2021,5 / 2022,6 / 2023,7 / 2021-2023,18", "not-a-time"),
         ("Year,Q1,Q2,Q3,Q4 / 2023,1,2,3,4 / 2024,5,6,7,8", "grid"),
         (DATED + " /  / date,ph / 2024-01-17,7.0 / 2024-01-18,7.1", "two-tables"),
         (IDS + " / sample,ph / S1,7.0 / S2,7.1", "two-tables"),
@@ -284,7 +293,7 @@ GRID = " / ".join(f"{year}," + ",".join(map(str, range(12))) for year in (2022, 
         ("year,month,day,result / 2024,1,1,red / 2024,1,2,green", "categories"),
         ("date,time,result / 2024-01-13,10:00,PASS / 2024-01-13,11:00,FAIL", "categories"),
     ],
-    ids=range(22),
+    ids=range(25),
 )
 def test_refusals_offer_no_option_that_would_lose_data(text, kind):
     with pytest.raises(FileError) as caught:
@@ -314,6 +323,27 @@ def test_durations_are_read_in_seconds(name, cells, seconds, form):
     reading = read(" / ".join([form.format(name, day="date"), *lines]))
     assert (reading.series.tolist(), reading.unit) == (seconds, "s")
     assert kinds(reading)[0].startswith("durations")
+
+
+def test_unlabelled_figures_below_a_blank_line():
+    assert read("mass / 5.1 / 5.3 / 4.9 / 5.2 /  / 5.13 / 0.17").series.tolist() == MASSES
+    assert read("mass / 5.1 / 5.3 / 4.9 /  / 5.2").series.tolist() == MASSES
+
+
+def test_a_sample_with_no_result_keeps_its_place():
+    for text in (
+        "site,mass / north line,5 / south line, / north line,",
+        "id,mass / S1,5 / S2, / S3",
+    ):
+        np.testing.assert_array_equal(read(text).series, [5, NAN, NAN])
+
+
+def test_a_table_with_no_header():
+    assert read("Serial,12345 / S1,5.1 / S2,5.3").series.tolist() == [5.1, 5.3]
+    assert read("Ann,10.25 / Bob,5.1 / Cy,5.3").series.tolist() == [10.25, 5.1, 5.3]
+    weighings = "G 15.3 g / T 10.0 g / G 15.4 g / T 10.0 g"
+    remedy = read(weighings).notes[-1].note.remedy
+    assert read(weighings, **dict([remedy])).groups()["G"].series.tolist() == [15.3, 15.4]
 
 
 def test_repeated_rows_are_charted_with_a_note():

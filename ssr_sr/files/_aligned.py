@@ -168,16 +168,21 @@ def _header_line(lines: list[str], names: Sequence[str]) -> int | None:
     rows = [tuple(words(line)) for line in lines]
     if not (body := find_body(rows)):
         return None
-    above = [
-        at
-        for at, row in enumerate(rows[: body.start])
-        if sum(cell_kind(cell) == "text" for cell in row)
-        > len(pattern_of(row)) * (at + 1 < body.start)
-        and not (is_rule(row) or all(is_unit(cell.strip("()[]")) for cell in row))
-        and not set(pattern_of(row)) & set(body.pattern[:1])
-    ]
+    above = []
+    for at in reversed(range(body.start)):
+        row, pattern = rows[at], pattern_of(rows[at])
+        if (
+            "text" not in map(cell_kind, row)
+            or is_rule(row)
+            or set(pattern) & set(body.pattern[:1])
+        ):
+            continue
+        if not all(is_unit(cell.strip("()[]")) for cell in row) and (
+            not pattern or at + 1 == body.start
+        ):
+            above.append(at)
     named = [at for at in above if names and all(places_of(name, rows[at]) for name in names)]
-    return rows.index(rows[(named or above)[-1]]) if above else None
+    return rows.index(rows[(named or above)[0]]) if above else None
 
 
 def _misnamed(names: Row, rows: list[Row]) -> bool:
@@ -194,7 +199,9 @@ def _misnamed(names: Row, rows: list[Row]) -> bool:
 
 
 def _choose(shapes: Counter[str], header: str | None) -> _Layout:
-    lines = [*shapes, *filter(None, [header])]
+    lines = [
+        line for line in (*shapes, header) if line and _spans(line, _GLUES) != _spans(line, ())
+    ]
 
     def changes(glue: str) -> bool:
         others = [each for each in _GLUES if each != glue]

@@ -9,6 +9,7 @@ __all__ = ['SAMPLE_ROWS', 'Pattern', 'pattern_of', 'first_cell', 'is_rule', 'Bod
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from ._cells import Row, shape_of
@@ -17,6 +18,7 @@ from ssr_sr.files._words import (
     CLOCK_WORDS,
     DATE_WORDS,
     MISSING,
+    Summary,
     is_unit,
     places_of,
     summary_grade,
@@ -66,13 +68,25 @@ class Body(NamedTuple):
         units = sum(bool(is_unit(cell) or _UNIT_LIKE.fullmatch(cell)) for cell in cells)
         return not pattern_of(row) and 2 * units >= len(cells) > 0
 
+    def could_hold(self, row: Row) -> bool:
+        """Say whether a row above the first typical one may be data too, and not a setting."""
+        kind, shapes = cell_kind(row[0]), [tuple(map(shape_of, each)) for each in self.rows[:100]]
+        if not pattern_of(row) or kind not in ("", cell_kind(self.rows[0][0])):
+            return False
+        seen = any(
+            cell and (at, shape_of(cell)) in enumerate(each)
+            for each in shapes
+            for at, cell in enumerate(row)
+        )
+        return kind != "text" or seen or len({each[0] for each in shapes}) == len(shapes) > 1
+
     def is_heading(self, row: Row) -> bool:
         """Say whether a row right below the names belongs with them."""
         if is_rule(row) or self.has_units_in(row):
             return True
         usual = cell_kind(self.rows[0][0])
-        keyless = len(row) > 1 and (usual in DATA or bool(usual and not row[0]))
-        return keyless and not pattern_of(row) and "text" in map(cell_kind, row)
+        keyless = bool(usual) and (not row[0] or (usual in DATA and "text" in map(cell_kind, row)))
+        return len(row) > 1 and keyless and not pattern_of(row)
 
 
 def find_body(rows: Sequence[Row]) -> Body | None:
@@ -90,7 +104,8 @@ def find_body(rows: Sequence[Row]) -> Body | None:
             labels[label] == 1 or label.endswith(":") or (numbered and "1" not in label)
         )
         if patterns[shape]:
-            aside = text and (label.startswith("#") or bool(summary_grade(label)))
+            doubtful = Summary.STATISTIC if labels[label] > 1 else Summary.NO  # N may mean net
+            aside = text and (label.startswith("#") or summary_grade(label) > doubtful)
             weight = 1 if aside else 10 if own_label[shape] else 50
             weights[patterns[shape]] += weight * counts[shape] * min(len(patterns[shape]), 3)
     if not weights:
@@ -110,16 +125,28 @@ def _names_all(row: Row, names: Sequence[str]) -> bool:
     return bool(names) and all(places_of(name, row) for name in names)
 
 
+def _counts_along(row: Row) -> bool:
+    """Say whether a row is a label and then 2022, 2023, ..., or pandas' nothing and 0, 1, ...."""
+    if len(row) < 2 or cell_kind(row[0]) in DATA or not re.fullmatch(r"0|(?:19|20)\d\d", row[1]):
+        return False
+    counted = tuple(str(int(row[1]) + step) for step in range(len(row) - 1))
+    return row[1:] == counted and (not row[0] if row[1] == "0" else len(row) > 2)
+
+
 def find_header(
     rows: Sequence[Row], body: Body, names: Sequence[str], same_width: bool = False
 ) -> int | None:
     """Return the place of the header. With `same_width`, a row of another width is a title."""
-    if rows[0] == ("", *map(str, range(len(rows[0]) - 1))):  # pandas, with unnamed columns
-        return 0
+    for place in range(min(body.start + 1, len(rows) - 1)):
+        if _counts_along(rows[place]) and not _counts_along(rows[place + 1]):
+            return place
     names, width = [name for name in names if not name.isdigit()], body.width
     seen = {(at, shape_of(cell)) for row in body.rows[:100] for at, cell in enumerate(row[:50])}
-    merits = {}
-    for place, row in enumerate(rows[: body.start]):
+    # Two settings between a row and the body show that it is a title.
+    above = reversed(list(enumerate(rows[: body.start])))
+    settings = (at for at, row in above if pattern_of(row) and not body.could_hold(row))
+    merits, first = {}, next(islice(settings, 1, None), 0)
+    for place, row in list(enumerate(rows[: body.start]))[first:]:
         texts = {at for at, cell in enumerate(row) if cell_kind(cell) == "text"}
         over = [cell_kind(row[at]) for at, _ in body.pattern if at < len(row)]
         wordy, lone_title = not set(over) & set(DATA), len(row) == 1 and body.pattern[-1][0] > 0

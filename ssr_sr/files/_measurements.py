@@ -30,7 +30,12 @@ def _refuse_a_grid(table: Table) -> None:
     )
     years = all(re.fullmatch(r"(?:1[5-9]|20)\d\d", cell) for cell in table.sample(0))
     unnamed = all(not name or name.isdigit() for name in table.names[1:13])
-    if periods >= 4 or (years and unnamed and table.kinds.count("number") in (13, 14)):
+    down = all(match_time(cell, "month") for cell in table.sample(0))
+    if (
+        periods >= 3
+        or (down and all(map(str.isdigit, table.names[1:3])))
+        or (years and unnamed and table.kinds.count("number") in (13, 14))
+    ):
         raise FileError.of(
             "grid",
             "row {row} and those below it each hold several periods side by side, so no one "
@@ -129,7 +134,11 @@ def _prefix(table: Table, at: int, taken: Collection[int], chosen: bool) -> int 
             continue
         weighed = after > at + 1 or bool(re.search(r"[^\W\d]$", table.sample(at)[0]))
         sure = len(signs) > 1 or other == 0 or (weighed and table.kinds[other - 1] != "time")
-        if not name and sure and (other == before or "+" in signs):
+        if (
+            (not name or (weighed and len(signs) > 1))
+            and sure
+            and (other == before or "+" in signs)
+        ):
             return other
         words = (
             "column {column:quoted} could hold the signs of {measured:quoted}; if it does, use "
@@ -140,7 +149,7 @@ def _prefix(table: Table, at: int, taken: Collection[int], chosen: bool) -> int 
             "measured": table.title(at),
             "remedy": Option("column", f"{other + 1}+{at + 1}"),
         }
-        if not (name or chosen):
+        if not chosen:
             raise FileError.of(
                 "signs-apart",
                 words + ", and if not, {other}",
@@ -255,22 +264,19 @@ def _note_a_total(values: np.ndarray, column: Column) -> None:
 
 
 def note_unread_flags(table: Table, taken: Collection[int]) -> None:
-    """Point out an unnamed column in which a few rows stand out, as unstable readings do."""
+    """Point out an unnamed column of a few flags, such as stable and unstable, or net and tare."""
     for at, name in enumerate(table.names):
         if not name and at not in taken and _contents(table, at) and not _signs(table, at):
             codes, cells = table.column(at).distinct()
             counts = np.bincount(codes)
-            if (
-                1 < len(cells) < 5
-                and counts.max() >= 0.7 * len(codes)
-                and cells[counts.argmin()] not in MISSING
-            ):
+            if 1 < len(cells) < min(5, len(codes)) and cells[counts.argmin()] not in MISSING:
                 words = (
-                    "is unlike most of its column, which was not read; if it flags a bad value, "
-                    "delete the row"
+                    "is in a column that was not read; if it flags bad values, delete their rows, "
+                    "and if it names the quantity, chart each with {remedy}"
                 )
+                place = np.argmax(codes == counts.argmin())
                 tell(
-                    table.column(at).note(np.argmax(codes == counts.argmin()), "unread-flag", words)
+                    table.column(at).note(place, "unread-flag", words, remedy=Option("by", at + 1))
                 )
 
 

@@ -263,9 +263,11 @@ _PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3
 def rough_numbers(column: Column, style: NumberStyle) -> Numbers:
     """Read what can be read of a column that is not charted, as evidence about the table."""
     try:
-        return read_numbers(column, style, strict=False)
+        numbers = read_numbers(column, style, strict=False)
     except FileError:  # either mark keeps the order of the values, and their sums
-        return read_numbers(column, style._replace(decimal="."), strict=False)
+        numbers = read_numbers(column, style._replace(decimal="."), strict=False)
+    numbers.values[abs(numbers.values) > 1e300] = np.nan  # too large to add up
+    return numbers
 
 # %% ../../nbs/support/files/numbers.ipynb #04b140e9
 def _decimals(numbers: Numbers, which: np.ndarray) -> Iterable[Decimal]:

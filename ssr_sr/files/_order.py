@@ -193,12 +193,9 @@ def time_order(
             )
             tell(Note("clock-change", words, row=int(rows[at]), time=times.labels[at]))
         if way < 0:
-            tell(
-                Note(
-                    "newest-first",
-                    "the rows run newest first, so they were read from the bottom up",
-                )
-            )
+            ties = ", even those that share a time" * bool(groups is None and not steps.sizes.all())
+            words = "the rows run newest first, so they were read from the bottom up"
+            tell(Note("newest-first", words + ties))
         return forwards if way > 0 else backwards
     if order == "time":
         return np.argsort(times.keys, kind="stable")

@@ -7,6 +7,7 @@ __all__ = ['sift']
 
 # %% ../../nbs/support/files/rows.ipynb #67792980
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -20,6 +21,10 @@ from ._table import Table
 from ._words import is_unit, name_key, summary_grade
 
 # %% ../../nbs/support/files/rows.ipynb #7c18b130
+def _outline(label: str) -> str:
+    return re.sub(r"\d+", "1", label)
+
+
 def _is_prose(text: str) -> bool:
     return len(re.findall(r"[^\W\d]{2,}", text)) > 2 or bool(re.search(r"[^\W\d] ?[:=]", text))
 
@@ -27,10 +32,20 @@ def _is_prose(text: str) -> bool:
 def _is_miscut(table: Table, row: Row) -> bool:
     """Say whether the first cell hides a row of data, written with another separator."""
     first, *rest = re.split(r"[;,|\s]+", first_cell(row))
+    openings = Counter(_outline(re.split(r"[;,|\s]", cell)[0]) for cell in table.sample(0)[:20])
+    usual = [outline for outline, count in openings.most_common(1) if count > 1]
+    return _outline(first) in usual and any(cell_kind(cell) == "number" for cell in rest)
+
+
+def _familiar(table: Table) -> np.ndarray:
+    """Say which rows open with a label like those of other rows, so are data with no result."""
+    counts = Counter(map(shape_of, table.sample(0) if table.kinds[0] == "text" else []))
     usual = {
-        shape_of(re.split(r"[;,|\s]", cell)[0]) for cell in table.sample(0)[:20] if cell != row[0]
+        shape
+        for shape, count in counts.items()
+        if count > 1 + _is_prose(shape) and shape[0].isalnum()
     }
-    return shape_of(first) in usual and any(cell_kind(cell) == "number" for cell in rest)
+    return table.column(0).map(usual.__contains__)
 
 
 def _another_table(table: Table, place: int) -> FileError:
@@ -57,13 +72,8 @@ def _judge(table: Table, key: Key, place: int) -> str | None:
         return "remark-row" if _is_prose(label) else None
     ragged = grid.separator is not None and len(row) != len(table.names)
     over = [cell_kind(cell) for cell, kind in zip(row, table.kinds, strict=False) if kind in DATA]
-    familiar = (
-        table.kinds[0] == "text"
-        and list(map(shape_of, table.sample(0))).count(shape_of(label)) > 1
-        and not _is_prose(label)
-    )
     if pattern_of(row):  # "Page 2 of 5", cut at its spaces
-        wordy = label[0].isalpha() and not familiar and _is_prose(" ".join(row))
+        wordy = label[0].isalpha() and _is_prose(" ".join(row))
         return "remark-row" if wordy and (ragged or grid.separator == " ") else None
     if (
         key.at is not None
@@ -73,17 +83,16 @@ def _judge(table: Table, key: Key, place: int) -> str | None:
         and not ragged
     ):
         return "heading"
-    if filled > 1 and not ragged and set(over) == {"text"} and not familiar:
+    if filled > 1 and not ragged and set(over) == {"text"}:
         after_gap = place > 0 and grid.numbers[place] > grid.numbers[place - 1] + 1
         shares_a_name = not set(map(name_key, filter(None, row))).isdisjoint(
             map(name_key, table.names)
         )
         typed = key.at is not None and table.kinds[key.at] != "text"
         return "heading" if after_gap or shares_a_name or typed else None
-    if familiar and key.at in (0, None):  # a sample with no result
-        return None
+
     in_key = key.at is not None and key.at < len(row) and cell_kind(row[key.at]) == "text"
-    if (ragged and not familiar) or in_key or _is_prose(label):
+    if ragged or in_key or _is_prose(label):
         return None if label[0].isdigit() and not re.search(r"[^\W\d]{3}", label) else "remark-row"
     return "remark-row" if key.at is not None and "text" not in over else None
 
@@ -112,6 +121,14 @@ def _foot(table: Table, key: Key, aside: np.ndarray, summaries: np.ndarray) -> i
     last_summary = np.flatnonzero(summaries)[-1] if summaries.any() else len(table)
     for place in range(len(table) - 1, 0, -1):
         if not aside[place]:
+            stray = place > last_summary and key.at is not None and table.kinds[key.at] == "text"
+            if (
+                stray
+                and list(map(_outline, lead.shapes[1])).count(_outline(lead[place])) == 1
+                and lead.is_unique(place)
+            ):
+                start = place  # "95% CI" is numbered, but not like the samples
+                continue
             if key.fits[place] or len(table.names) == 1:
                 break
             row, label = table.grid.row(place), lead[place]
@@ -130,7 +147,7 @@ def _foot(table: Table, key: Key, aside: np.ndarray, summaries: np.ndarray) -> i
             else:
                 follows = last_summary < place and summaries.argmax() > max(len(table) - 9, 1)
                 unlike = (follows and (own or not label)) or (
-                    word and not pattern_of(row) and " " in label
+                    own and not pattern_of(row) and " " in label
                 )
             if not unlike:
                 break
@@ -245,7 +262,7 @@ def sift(table: Table, style: NumberStyle, by: int | None = None) -> Table:
     unusual |= table.column(0).map(lambda shape: shape.startswith("# "))
     if key.at is not None and table.kinds[key.at] == "text":  # "Page 2" is numbered too
         unusual |= ~holds_data & (table.grid.widths != len(table.names))
-    for place in np.flatnonzero(unusual & ~summaries).tolist():
+    for place in np.flatnonzero(unusual & ~summaries & ~_familiar(table)).tolist():
         if verdict := _judge(table, key, place):
             verdicts[verdict][place] = True
     headings = verdicts.pop("heading")

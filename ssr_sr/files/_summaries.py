@@ -117,24 +117,25 @@ def _suspect_labels(table: Table, key: Key) -> list[_Label]:
     return labels
 
 
-def _unnamed_foot(table: Table, key: Key, style: NumberStyle) -> list[_Label]:
-    """Where no key can show a label to be odd, look for a last label of its own that adds up."""
-    lead, recur = table.column(0), 2 * len(set(table.sample(0))) <= len(table.sample(0)) + 2
-    for place in range(len(table) - 1, max(len(table) - 5, 2), -1):
-        if not lead.is_unique(place):
-            break
-        is_sum, adds_up = _adds_up(table, key, np.arange(len(table)) >= place, style)
-        if is_sum[place] or (adds_up[place] and (recur or not lead[place])):
-            return [_Label(0, Summary.TOTAL, np.arange(place, len(table)))]
-    return []
+def _unnamed_foot(table: Table, key: Key, style: NumberStyle) -> np.ndarray:
+    """With no key, look for last rows that add up and stand apart, by a label or a blank line."""
+    lead, every, labelled = table.column(0), np.arange(len(table)), table.kinds[0] == "text"
+    gaps = 1 + np.flatnonzero(np.diff(table.grid.numbers) > 1)
+    recur = 2 * len(set(table.sample(0))) <= len(table.sample(0)) + 2
+    for place in range(len(table) - 1, max(len(table) - 6, 2), -1):
+        labelled, apart = labelled and lead.is_unique(place), gaps.tolist() == [place]
+        if labelled or apart:
+            is_sum, adds_up = _adds_up(table, key, every >= place, style)
+            if is_sum[place] or (adds_up[place] and (apart or recur or not lead[place])):
+                return every >= place
+    return np.zeros(len(table), bool)
 
 
 def find_summaries(table: Table, key: Key, style: NumberStyle, by: int | None) -> np.ndarray:
     """Return a mask of the rows that sum up others. `by` is the column that names the groups."""
     labels = _suspect_labels(table, key)
-    if key.at is None and table.kinds[0] == "text":
-        labels += _unnamed_foot(table, key, style)
-    found, suspect = np.zeros((2, len(table)), bool)
+    suspect = np.zeros(len(table), bool)
+    found = _unnamed_foot(table, key, style) if key.at is None else suspect.copy()
     for label in labels:
         suspect[label.places] = True
     if not suspect.any() or len(table.names) == 1:

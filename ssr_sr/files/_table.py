@@ -18,7 +18,7 @@ import numpy as np
 
 from ..base.notes import FileError, Note, Option, tell
 from ._cells import Column, Grid, Row
-from ._header import SAMPLE_ROWS, Body, find_body, find_header, pattern_of
+from ._header import SAMPLE_ROWS, Body, find_body, find_header, is_rule, pattern_of
 from ._spellings import cell_kind
 from ._words import MISSING, Summary, places_of, stated_unit, summary_grade
 
@@ -159,13 +159,14 @@ class Table:
 
 # %% ../../nbs/support/files/table.ipynb #e39d1dff
 def _first_of_data(rows: list[Row], body: Body | None) -> int:
-    """Return where a table with no header starts: at the first row that opens like the body's."""
-    if body is None or body.width == 1:
-        return 0 if body is None else next(at for at, row in enumerate(rows) if pattern_of(row))
-    opening = ("", cell_kind(body.rows[0][0]))
-    return next(
-        at for at, row in enumerate(rows) if pattern_of(row) and cell_kind(row[0]) in opening
-    )
+    """Return where a table with no header starts."""
+    start = body.start if body else 0
+    for at in reversed(range(start)):
+        if body and body.could_hold(rows[at]):
+            start = at
+        elif pattern_of(rows[at]) or is_rule(rows[at]):
+            break
+    return start
 
 
 def _locate(grid: Grid, header: int | None, names: Sequence[str]) -> tuple[int | None, int]:

@@ -237,13 +237,18 @@ def guess_time(table: Table, taken: Collection[int], style: NumberStyle, measure
     spared = [] if measured else _spared(table, taken, style)
     free = [at for at, kind in enumerate(table.kinds) if kind and at not in (*taken, *spared)]
 
+    dated = any(_plays(table, at, "date") for at in free)
+
     def merit(chain: Chain) -> tuple[bool, bool]:
         columns = [table.column(at) for at in chain]
         varies = any(each[0] != each[-1] or len(each.distinct()[1]) > 1 for each in columns)
-        return not _is_named(table, next(iter(chain)), CLERICAL_WORDS), varies
+        first, opener = next(iter(chain.items()))
+        return not _is_named(table, first, CLERICAL_WORDS), varies and (
+            opener != "clock" or not dated
+        )
 
-    if chains := list(_candidates(table, free, style)):
-        best = max(chains, key=merit)
+    if chains := sorted(_candidates(table, free, style), key=merit, reverse=True):
+        best = chains[0]
         rivals = [
             at
             for chain in chains

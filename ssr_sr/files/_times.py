@@ -41,7 +41,11 @@ def not_a_time(column: Column, bad: np.ndarray, keys: np.ndarray, cause: str) ->
     """Refuse the first bad time. Offer to do without times only where the order would hold."""
     at, steps = int(bad.argmax()), np.diff(keys[~bad])
     advice, options = "", {"remedy": Option("time", False), "other": Option("order", "reverse")}
-    if (steps >= 0).all():
+
+    near = abs(len(column[at]) - len(column[int(bad.argmin())])) < 3
+    if column[at].casefold() not in MISSING and not (near and any(map(str.isdigit, column[at]))):
+        advice = ", or delete the row if it is no measurement"
+    elif (steps >= 0).all():
         advice = ", or chart the rows as they stand with {remedy}"
     elif (steps <= 0).all():
         advice = ", or chart the rows from the bottom up with {remedy} and {other}"

@@ -91,6 +91,8 @@ class Summary(IntEnum):
 
 def summary_grade(label: str) -> Summary:
     """Grade a label as the name of a summary row."""
+    if label.isalnum() and not label.isalpha():  # a sample's number
+        return Summary.NO
     words = words_of(re.split(r"[=:]| [-+]?\d+[.,]\d", label)[0]) if len(label) < 60 else []
     if (whole := "".join(words)) in _TOTALS:
         return Summary.TOTAL
@@ -113,7 +115,7 @@ VERDICT = re.compile(
 
 # %% ../../nbs/support/files/words.ipynb #41df1c5a
 _SYMBOL = (
-    r"(?:[kMGhdcmnpµμu]?(?:[gmslLVAWNJSKF]|Pa|Hz|mol|Wh|bar|Bq|Ci|Sv|Ω|[Oo]hms?|eq)|t|h|d)"
+    r"(?:[kMGhdcmnpµμu]?(?:[gmslLVAWNJSKFC]|Pa|Hz|mol|Wh|bar|Bq|Ci|Sv|Ω|[Oo]hms?|eq)|t|h|d)"
     r"(?:(?:\^-?|-|(?<=m))[123]|[²³])?"
 )
 _NAMED = (
@@ -179,7 +181,7 @@ PART_NAMES = {
 DATE_WORDS = _vocabulary("date datum fecha datetime дата 日付 日期")
 CLOCK_WORDS = _vocabulary("""
     time timestamp clock utc gmt zeit uhrzeit heure hora ora orario tijd tid czas время 時刻 时间
-    hour hhmm hhmmss
+    hour hhmm hhmmss start
 """)
 DURATION_WORDS = _vocabulary("""
     duration handle handling wait waiting cycle lap response lead run hold talk travel
