@@ -117,7 +117,8 @@ def make_chart(options: Mapping[str, Any], phase1: Any = None, reference: Any = 
     kinds = {kind.flag: kind for kind in KINDS.values()}
     kind = kinds[one_of("chart", design.pop("chart", "sr"), kinds)]
     taken = inspect.signature(kind.chart_class).parameters
-    if "lower_limit" in design and tuple in map(get_origin, get_args(taken["limit"].annotation)):
+    takes_pair = any(get_origin(it) is tuple for it in get_args(taken["limit"].annotation))
+    if "lower_limit" in design and takes_pair:
         if "limit" not in design:
             words, lower = "{lower} needs {remedy}, for the upper side", Option("lower_limit")
             raise InputError.of("upper-limit-needed", words, lower=lower, remedy=Option("limit"))

@@ -154,7 +154,7 @@ class Track:
 
     def _start_afresh(self, every: str | None) -> None:
         old = self.stream
-        self.stream = old.chart.stream(**vars(old.options) | {"every": every})
+        self.stream = old.chart.stream(**vars(dataclasses.replace(old.options, every=every)))
         self.stream.notes = old.notes
 
     def _extend(self, rows: Rows) -> None:
