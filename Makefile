@@ -4,7 +4,8 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 QUIET := TQDM_DISABLE=1
 
-.PHONY: demo course test lint browser-test export refresh site benchmark clean
+.PHONY: demo course test lint quick-test browser-test released-test lowest-test newest-test
+.PHONY: export refresh site benchmark clean
 
 demo: .venv/.has-core
 	$(BIN)/ssr-sr demo
@@ -22,8 +23,17 @@ lint: .venv/.has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-browser-test: .venv/.has-dev
+quick-test: .venv/.has-test
+	$(QUIET) $(BIN)/pytest -q @tests/quick.txt
+
+browser-test: .venv/.has-dev  # and the round trip through nbgrader
 	$(QUIET) $(BIN)/pytest -q -m browser
+
+released-test: .venv/.has-dev  # the chapters that students already hold
+	$(QUIET) $(BIN)/pytest -q -n 2 -m released tests/test_released.py
+
+lowest-test newest-test: .venv/.has-dev
+	$(QUIET) .ci/install-test $(@:-test=)
 
 export: .venv/.has-dev
 	$(BIN)/nbdev-export
@@ -34,6 +44,7 @@ refresh: export
 
 site: .venv/.has-dev
 	$(BIN)/smalldocs render --strict
+	$(QUIET) $(BIN)/python -m ssr_sr.course._frames
 
 benchmark: .venv/.has-peers
 	$(QUIET) $(BIN)/python benchmarks/speed.py

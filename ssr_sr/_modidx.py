@@ -1576,6 +1576,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                            'ssr_sr/paper/study.py'),
                                     'ssr_sr.paper.study.Study.trials': ('support/paper/study.html#study.trials', 'ssr_sr/paper/study.py'),
                                     'ssr_sr.paper.study._aim': ('support/paper/study.html#_aim', 'ssr_sr/paper/study.py'),
+                                    'ssr_sr.paper.study._takes': ('support/paper/study.html#_takes', 'ssr_sr/paper/study.py'),
                                     'ssr_sr.paper.study.tuned_chart': ('support/paper/study.html#tuned_chart', 'ssr_sr/paper/study.py'),
                                     'ssr_sr.paper.study.tuned_limit': ('support/paper/study.html#tuned_limit', 'ssr_sr/paper/study.py')},
             'ssr_sr.paper.tables': { 'ssr_sr.paper.tables._cell': ('support/paper/tables.html#_cell', 'ssr_sr/paper/tables.py'),

@@ -37,7 +37,8 @@ def parameters(thing):
         plain = isinstance(value, str | int | float | None) and not hasattr(value, "note")
         return "" if value is inspect.Parameter.empty else f"={value!r}" if plain else "=..."
 
-    return [_KINDS.get(p.kind.name, "") + p.name + default(p.default) for p in found]
+    usual = ":" if hasattr(thing, "controls") else ""  # an explorer takes keywords only
+    return [_KINDS.get(p.kind.name, usual) + p.name + default(p.default) for p in found]
 
 
 def _is_ours(thing):

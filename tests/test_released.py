@@ -49,7 +49,8 @@ def refused_calls(old, new):
             yield f"{name} has moved or gone"
         for _, new_name, new_default in now:
             supplied.add(new_name)
-            if default and new_default != default and (default != "..." or not new_default):
+            same = new_default in (default, "None")  # None leaves it to be worked out
+            if default and not (same or (default == "..." and new_default)):
                 yield f"the default of {name} was {default}"
     for kind, name, default in new:
         if not default and kind not in ("*", "**") and name not in supplied:

@@ -9,6 +9,7 @@ __all__ = ['simulated_ash', 'application_charts', 'alarm_table']
 import numpy as np
 import pandas as pd
 
+from ..charts.alarms import paper_estimate
 from ..charts.chart import Chart
 from ..charts.results import Result
 from .study import CHARTS, Study, tuned_chart, tuned_limit
@@ -38,8 +39,8 @@ def alarm_table(results: dict[str, Result]) -> pd.DataFrame:
     for name, result in results.items():
         row = {"chart": name, "limit": result.chart.limit, "side": "no alarm"}
         if alarm := result.alarm:
-            row |= {"side": alarm.side, "N": alarm.index + 1, "tau": alarm.change_index}
-            row |= {"size": alarm.size}
+            tau, size = paper_estimate(result)
+            row |= {"side": alarm.side, "N": alarm.index + 1, "tau": tau, "size": size}
         rows.append(row)
     table = pd.DataFrame(rows, columns=["chart", "limit", "side", "N", "tau", "size"])
     return table.astype({"N": "Int64", "tau": "Int64"})

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from ..base import style
+from ..charts.alarms import paper_estimate
 from ..charts.change_points import step_evidence
 from ..charts.results import Result
 
@@ -41,7 +42,7 @@ def _against_shift(left: Axes, right: Axes, points: pd.DataFrame) -> None:
 
 
 def delay_figure(number: int, points: pd.DataFrame) -> style.Picture:
-    """Draw one of Figures 1 to 10 from `paper_delays.figure_delays`."""
+    """Draw one of Figures 1 to 10 from `delays.figure_delays`."""
     if points.tau.nunique() == 1:
         figure, axes = style.figure(1, 2)
         _against_shift(axes[0], axes[1], points)
@@ -68,8 +69,8 @@ def _data(axes: Axes, result: Result) -> None:
 
 
 def _paths(axes: Axes, result: Result) -> None:
-    name, alarm = result.chart.short_name, result.alarm
-    limit = np.log(result.chart.limit) if name == "NPSR" else result.chart.limit
+    chart, alarm = result.chart, result.alarm
+    limit = chart._engine.scale.plotted(chart.limit)
     shown = min(alarm.index + 11, len(result.values)) if alarm else len(result.values)
     upper, lower = (path[:shown] for path in result.paths)
     axes.plot(np.arange(1, shown + 1), upper, color=style.BLUE, label="upper")
@@ -79,8 +80,7 @@ def _paths(axes: Axes, result: Result) -> None:
     if alarm:
         level = (upper if alarm.side == "upper" else -lower)[alarm.index]
         axes.plot(alarm.index + 1, level, "o", color=style.RED, label=f"alarm at {alarm.index + 1}")
-    symbol = {"CUSUM": "$C_i$", "S-R": "$D_i$", "NPSR": r"$\log R_i$"}[name]
-    axes.set(xlabel="sample $i$", ylabel=f"{symbol}, with dotted limits")
+    axes.set(xlabel="sample $i$", ylabel=f"{chart.kind.statistic}, limits dotted")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
@@ -89,10 +89,8 @@ def _change_point(axes: Axes, result: Result) -> None:
     if result.alarm is None:
         axes.text(0.5, 0.5, "no alarm, so no change point", ha="center", transform=axes.transAxes)
         return
-    size, tau = (
-        np.abs(step_evidence(result.scores[: result.alarm.index + 1])),
-        result.alarm.change_index,
-    )
+    size = np.abs(step_evidence(result.scores[: result.alarm.index + 1]))
+    tau, _ = paper_estimate(result)
     axes.plot(np.arange(1, len(size)), size[1:])
     axes.plot(tau, size[tau], "o", color=style.RED, label=rf"$\hat\tau$ = {tau}")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)

@@ -6,19 +6,24 @@
 __all__ = ['RANK_CHARTS', 'CHARTS', 'Study', 'tuned_limit', 'tuned_chart']
 
 # %% ../../nbs/support/paper/study.ipynb #520756f7
+import inspect
 import zlib
 from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any
 
 from ..base.estimates import Estimate
-from ..charts import NPSR, Cusum, ShiryaevRoberts
 from ..charts.chart import Chart
+from ..charts.kinds import KINDS
 from .printed import ZETAS
 
 # %% ../../nbs/support/paper/study.ipynb #f25e9c17
-RANK_CHARTS = {"S-R": ShiryaevRoberts, "CUSUM": Cusum}
+RANK_CHARTS: dict[str, Any] = {name: KINDS[name].chart_class for name in ("S-R", "CUSUM")}
 CHARTS = (*RANK_CHARTS, "NPSR")
+
+
+def _takes(function: Callable[..., Any], option: str) -> bool:
+    return option in inspect.signature(function).parameters
 
 
 class Study:
@@ -59,23 +64,25 @@ class Study:
         """Calibrate the chart called `name`, one of `CHARTS`, once."""
 
         def calibrate() -> Estimate:
-            if name == "NPSR":
-                return Estimate(NPSR(**design, executor=self.executor).limit)
-            return Estimate(RANK_CHARTS[name](**design).limit)
+            kind: Any = KINDS[name].chart_class
+            where = {"executor": self.executor} if _takes(kind, "executor") else {}
+            return Estimate(kind(**design, **where).limit)
 
         words = ", ".join(f"{key} {value}" for key, value in sorted(design.items()))
         return self.once(f"limit of {name}, {words}", calibrate).value
 
     def arl(self, chart: Chart) -> Estimate:
         """Find a chart's in-control ARL once."""
-        if isinstance(chart, NPSR):
+        if _takes(chart.arl, "trials"):
             trials = max(self.trials(10_000) // 2, 2)
             return self.simulate(f"ARL of {chart!r}", chart.arl, trials=trials)
         return self.once(f"ARL of {chart!r}", chart.arl)
 
 # %% ../../nbs/support/paper/study.ipynb #ff4343a0
 def _aim(name: str, dist: str, target: float) -> dict[str, Any]:
-    return {"shift": target, "dist": dist} if name == "NPSR" else {"zeta": ZETAS[dist, target]}
+    if _takes(KINDS[name].chart_class, "zeta"):
+        return {"zeta": ZETAS[dist, target]}
+    return {"shift": target, "dist": dist}
 
 
 def tuned_limit(study: Study, name: str, dist: str, target: float, arl0: int, side: str) -> float:
@@ -85,5 +92,5 @@ def tuned_limit(study: Study, name: str, dist: str, target: float, arl0: int, si
 
 def tuned_chart(name: str, dist: str, target: float, limit: float, side: str) -> Chart:
     """Make the chart called `name` at one of the paper's tunings, with a given limit."""
-    kind: Any = NPSR if name == "NPSR" else RANK_CHARTS[name]
+    kind: Any = KINDS[name].chart_class
     return kind(**_aim(name, dist, target), limit=limit, side=side)
