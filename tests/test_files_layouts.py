@@ -52,6 +52,7 @@ def kinds(reading):
         "Lab scale number two / N  +  5.35 g / N  -  5.82 g / N  +  5.33 g",
         "Mod. MSE225 / Ser. no. 123456 / ------ / 13.01.2024  10:00 / N  +  5.35 g / N  -  5.82 g"
         " / N  +  5.33 g / ------ / n     3 / Mean  +  1.62 g / s    6.44 g / Name:",
+        "N+  5.35 g / G-  5.82 g / N+  5.33 g",
         "A,,$,5.35 / B,-,$,5.82 / C,,$,5.33",
     ],
 )
@@ -285,6 +286,7 @@ GRID = " / ".join(f"{year}," + ",".join(map(str, range(12))) for year in (2022, 
         (DATED + " / 2024-01-17,not detected", "censored"),
         ("mass / 5.1 / 5.3 / below the detection limit", "censored"),
         ("N  +  5.35 g / N  +  OVER g / N  -  5.33 g", "censored"),
+        ("N,+,5.1 / N,-,5.2 / N,+,5.1 / N,E,5.3", "not-a-number"),
         ("id,remark,lead / S1,<,0.5 / S2,,1.8", "censored"),
         ("id lead / S1 < 0.5 / S2 1.8 / S3 1.2", "censored"),
         (DATED + " / 2024-01-17,5.3*", "not-a-number"),
@@ -293,7 +295,7 @@ GRID = " / ".join(f"{year}," + ",".join(map(str, range(12))) for year in (2022, 
         ("year,month,day,result / 2024,1,1,red / 2024,1,2,green", "categories"),
         ("date,time,result / 2024-01-13,10:00,PASS / 2024-01-13,11:00,FAIL", "categories"),
     ],
-    ids=range(25),
+    ids=range(26),
 )
 def test_refusals_offer_no_option_that_would_lose_data(text, kind):
     with pytest.raises(FileError) as caught:
@@ -341,6 +343,7 @@ def test_a_sample_with_no_result_keeps_its_place():
 def test_a_table_with_no_header():
     assert read("Serial,12345 / S1,5.1 / S2,5.3").series.tolist() == [5.1, 5.3]
     assert read("Ann,10.25 / Bob,5.1 / Cy,5.3").series.tolist() == [10.25, 5.1, 5.3]
+    assert read("Ann,10.25 / Bob,5.15 / Cy,1.5 / Ed,1.5 / Ed,1.6").rows.tolist() == [1, 2, 3, 4, 5]
     weighings = "G 15.3 g / T 10.0 g / G 15.4 g / T 10.0 g"
     remedy = read(weighings).notes[-1].note.remedy
     assert read(weighings, **dict([remedy])).groups()["G"].series.tolist() == [15.3, 15.4]

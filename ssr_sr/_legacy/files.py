@@ -29,6 +29,7 @@ from ssr_sr.files import (
     _order,
     _table,
     _time_columns,
+    _time_parts,
     _times,
     _workbooks,
 )
@@ -202,7 +203,7 @@ def read_labels(
     new = table._new()
     with _into(notes):
         chain = _time_columns.given_time(new, [column], [], style)
-        return _time_columns.read_times(new, chain, style, date_order).labels.rename(
+        return _time_parts.read_times(new, chain, style, date_order).labels.rename(
             new.title(column)
         )
 

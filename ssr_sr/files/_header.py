@@ -78,7 +78,11 @@ class Body(NamedTuple):
             for each in shapes
             for at, cell in enumerate(row)
         )
-        return kind != "text" or seen or len({each[0] for each in shapes}) == len(shapes) > 1
+        return kind != "text" or seen or len({each[0] for each in shapes}) > max(len(shapes) / 2, 1)
+
+    def is_setting(self, row: Row) -> bool:
+        """Say whether a row holds figures, but nowhere that the body does."""
+        return bool(pattern_of(row)) and set(pattern_of(row)).isdisjoint(self.pattern)
 
     def is_heading(self, row: Row) -> bool:
         """Say whether a row right below the names belongs with them."""
@@ -113,7 +117,9 @@ def find_body(rows: Sequence[Row]) -> Body | None:
     pattern = weights.most_common(1)[0][0]
     alike = [at for at, shape in enumerate(shapes) if patterns[shape] == pattern]
     typical = [at for at in alike if not own_label[shapes[at]]]
-    if len(typical) < len(alike) / 10:  # all the labels differ, so the numbers must tell
+    if len(typical) < len(alike) / (
+        10 if any("1" in first_cell(shapes[at]) for at in typical) else 2
+    ):  # Most labels differ, so the numbers must tell.
         numbers = {at: [shapes[at][column] for column, _ in pattern] for at in alike}
         typical = [
             at for at in alike if numbers[at] in map(numbers.get, alike[len(alike) // 2 :][:20])
@@ -143,10 +149,10 @@ def find_header(
     names, width = [name for name in names if not name.isdigit()], body.width
     seen = {(at, shape_of(cell)) for row in body.rows[:100] for at, cell in enumerate(row[:50])}
     # Two settings between a row and the body show that it is a title.
-    above = reversed(list(enumerate(rows[: body.start])))
-    settings = (at for at, row in above if pattern_of(row) and not body.could_hold(row))
+    above = ((at, rows[at]) for at in reversed(range(body.start)))
+    settings = (at for at, row in above if len(row) != width and body.is_setting(row))
     merits, first = {}, next(islice(settings, 1, None), 0)
-    for place, row in list(enumerate(rows[: body.start]))[first:]:
+    for place, row in enumerate(rows[first : body.start], first):
         texts = {at for at, cell in enumerate(row) if cell_kind(cell) == "text"}
         over = [cell_kind(row[at]) for at, _ in body.pattern if at < len(row)]
         wordy, lone_title = not set(over) & set(DATA), len(row) == 1 and body.pattern[-1][0] > 0

@@ -58,10 +58,20 @@ def _another_table(table: Table, place: int) -> FileError:
     )
 
 
+def _is_heading(table: Table, key: Key, place: int, over: list[str]) -> bool:
+    """Say whether a row of words, which has `over` in the columns of data, names other data."""
+    names, numbers = set(map(name_key, table.grid.row(place))) - {""}, table.grid.numbers
+    if key.at is not None and any(map(is_unit, over)):
+        return True
+    after_gap = place > 0 and numbers[place] > numbers[place - 1] + 1
+    telling = after_gap or key.is_figure or not names.isdisjoint(map(name_key, table.names))
+    return telling and len(names) > 1 and set(map(cell_kind, over)) == {"text"}
+
+
 def _judge(table: Table, key: Key, place: int) -> str | None:
     """Say what a row is that has no key, and no data or words where data should be."""
     grid, row = table.grid, table.grid.row(place)
-    label, filled = first_cell(row), sum(map(bool, row))
+    label = first_cell(row)
     if "text" not in map(cell_kind, row) or _is_miscut(table, row):
         return None
     if is_rule(row) or (label.startswith(("#", "//")) and cell_kind(label) == "text"):
@@ -71,30 +81,16 @@ def _judge(table: Table, key: Key, place: int) -> str | None:
             return "summary-row"
         return "remark-row" if _is_prose(label) else None
     ragged = grid.separator is not None and len(row) != len(table.names)
-    over = [cell_kind(cell) for cell, kind in zip(row, table.kinds, strict=False) if kind in DATA]
     if pattern_of(row):  # "Page 2 of 5", cut at its spaces
         wordy = label[0].isalpha() and _is_prose(" ".join(row))
         return "remark-row" if wordy and (ragged or grid.separator == " ") else None
-    if (
-        key.at is not None
-        and any(
-            is_unit(cell) for cell, kind in zip(row, table.kinds, strict=False) if kind == "number"
-        )
-        and not ragged
-    ):
+    over = [cell for cell, kind in zip(row, table.kinds, strict=False) if kind in DATA]
+    if not ragged and _is_heading(table, key, place, over):
         return "heading"
-    if filled > 1 and not ragged and set(over) == {"text"}:
-        after_gap = place > 0 and grid.numbers[place] > grid.numbers[place - 1] + 1
-        shares_a_name = not set(map(name_key, filter(None, row))).isdisjoint(
-            map(name_key, table.names)
-        )
-        typed = key.at is not None and table.kinds[key.at] != "text"
-        return "heading" if after_gap or shares_a_name or typed else None
-
     in_key = key.at is not None and key.at < len(row) and cell_kind(row[key.at]) == "text"
     if ragged or in_key or _is_prose(label):
         return None if label[0].isdigit() and not re.search(r"[^\W\d]{3}", label) else "remark-row"
-    return "remark-row" if key.at is not None and "text" not in over else None
+    return "remark-row" if key.at is not None and "text" not in map(cell_kind, over) else None
 
 
 def _repeats(table: Table) -> np.ndarray:
@@ -114,44 +110,26 @@ def _repeats(table: Table) -> np.ndarray:
 # %% ../../nbs/support/files/rows.ipynb #2d12a345
 def _foot(table: Table, key: Key, aside: np.ndarray, summaries: np.ndarray) -> int:
     """Return the place of the footer's first row."""
-    start, lead = (
-        len(table),
-        table.column(next((at for at, kind in enumerate(table.kinds) if kind), 0)),
-    )
-    last_summary = np.flatnonzero(summaries)[-1] if summaries.any() else len(table)
-    for place in range(len(table) - 1, 0, -1):
-        if not aside[place]:
-            stray = place > last_summary and key.at is not None and table.kinds[key.at] == "text"
-            if (
-                stray
-                and list(map(_outline, lead.shapes[1])).count(_outline(lead[place])) == 1
-                and lead.is_unique(place)
-            ):
-                start = place  # "95% CI" is numbered, but not like the samples
-                continue
-            if key.fits[place] or len(table.names) == 1:
-                break
-            row, label = table.grid.row(place), lead[place]
-            word = (
-                cell_kind(label) == "text" and not label[0].isdigit() and not _is_miscut(table, row)
-            )
-            own = (
-                word and (key.at is None or table.kinds[key.at] == "text") and lead.is_unique(place)
-            )
-            if key.at is not None and lead is table.column(key.at):
-                unlike = (
-                    own
-                    or (word and table.kinds[key.at] != "text")
-                    or (not label and place > last_summary)
-                )
-            else:
-                follows = last_summary < place and summaries.argmax() > max(len(table) - 9, 1)
-                unlike = (follows and (own or not label)) or (
-                    own and not pattern_of(row) and " " in label
-                )
-            if not unlike:
-                break
-        start = place
+    lead_at = next((at for at, kind in enumerate(table.kinds) if kind), 0)
+    lead, places = table.column(lead_at), np.flatnonzero(summaries)
+
+    def is_footer(place: int) -> bool:
+        row, label = table.grid.row(place), lead[place]
+        below_summary = len(places) > 0 and place > places[-1]
+        if key.fits[place]:  # "95% CI" is numbered, but not like the samples
+            outlines = map(_outline, lead.shapes[1] if below_summary and not key.is_figure else [])
+            return list(outlines).count(_outline(label)) == 1 and lead.is_unique(place)
+        word = cell_kind(label) == "text" and not label[0].isdigit() and not _is_miscut(table, row)
+        own = word and (key.is_figure or lead.is_unique(place))
+        if key.at == lead_at:
+            return own or (below_summary and not label)
+        if below_summary and places[0] > max(len(table) - 9, 1):
+            return own or not label
+        return own and " " in label and not pattern_of(row)
+
+    start = len(table)
+    while start > 1 and (aside[start - 1] or (len(table.names) > 1 and is_footer(start - 1))):
+        start -= 1
     return start
 
 # %% ../../nbs/support/files/rows.ipynb #634ee9e7
@@ -260,7 +238,7 @@ def sift(table: Table, style: NumberStyle, by: int | None = None) -> Table:
         holds_words |= table.holds(at, "text")
     unusual = ~key.fits & (holds_words | ~holds_data)
     unusual |= table.column(0).map(lambda shape: shape.startswith("# "))
-    if key.at is not None and table.kinds[key.at] == "text":  # "Page 2" is numbered too
+    if key.at is not None and not key.is_figure:  # "Page 2" is numbered too
         unusual |= ~holds_data & (table.grid.widths != len(table.names))
     for place in np.flatnonzero(unusual & ~summaries & ~_familiar(table)).tolist():
         if verdict := _judge(table, key, place):

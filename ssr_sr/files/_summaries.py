@@ -38,6 +38,7 @@ class Key(NamedTuple):
 
     at: int | None
     fits: np.ndarray
+    is_figure: bool = False  # a time or a number, and not a label
 
 
 def find_key(table: Table, style: NumberStyle) -> Key:
@@ -50,7 +51,7 @@ def find_key(table: Table, style: NumberStyle) -> Key:
         ):
             fits = table.holds(at, kind)
             if at == filled[0] or fits.mean() > 0.5:
-                return Key(at, fits)
+                return Key(at, fits, is_figure=True)
     if (
         len(filled) > 1
         and table.kinds[filled[0]] == "text"
@@ -131,50 +132,56 @@ def _unnamed_foot(table: Table, key: Key, style: NumberStyle) -> np.ndarray:
     return np.zeros(len(table), bool)
 
 
-def find_summaries(table: Table, key: Key, style: NumberStyle, by: int | None) -> np.ndarray:
-    """Return a mask of the rows that sum up others. `by` is the column that names the groups."""
-    labels = _suspect_labels(table, key)
-    suspect = np.zeros(len(table), bool)
-    found = _unnamed_foot(table, key, style) if key.at is None else suspect.copy()
-    for label in labels:
-        suspect[label.places] = True
-    if not suspect.any() or len(table.names) == 1:
-        return found
+class _Evidence(NamedTuple):
+    """For each row: is it at the foot, a sum of the rows above, or their sum or mean?"""
 
-    end = len(table)
+    at_foot: np.ndarray
+    is_sum: np.ndarray
+    adds_up: np.ndarray
+
+
+def _gather(table: Table, key: Key, labels: list[_Label], style: NumberStyle) -> _Evidence:
+    suspect, end = np.zeros(len(table), bool), len(table)
+    suspect[np.concatenate([label.places for label in labels])] = True
     while end and (suspect[end - 1] or not pattern_of(table.grid.row(end - 1))):
         end -= 1
-    outer = np.arange(len(table)) >= end  # at the foot
+    at_foot = np.arange(len(table)) >= end
     for at, grade, places in labels:  # Max's rows count in the sums
         if grade == Summary.STATISTIC and at != key.at:
-            suspect[places] = outer[places] if key.at is None else ~key.fits[places]
-    is_sum, adds_up = _adds_up(table, key, suspect, style)
-    for at, grade, places in labels:
-        keyless = key.at is not None and not key.fits[places].any()
-        proved = is_sum[places].mean() >= 0.5 or (
-            adds_up[places].all() and (len(places) > 1 or outer[places].all())
-        )
-        if not grade:
-            found[places] |= proved
-        elif at == key.at or keyless:
-            found[places] = True
-        elif table.kinds[at] == "number":  # "MAX" may be a reading; a label has figures beside it
-            beside = all(
-                "number" in map(cell_kind, table.grid.row(row)[at + 1 :]) for row in places[:20]
-            )
-            found[places] |= beside and (
-                grade > Summary.STATISTIC or (at == 0 and outer[places].all())
-            )
-        elif at != by or len(places) == 1:
-            rare = grade == Summary.TOTAL and len(places) <= len(table) / 3
-            placed = key.at is None and (
-                rare or (outer[places].all() and "number" not in table.kinds[:at])
-            )
-            found[places] |= (
-                placed
-                or (proved and grade > Summary.STATISTIC)
-                or _holds_numbered_labels(table, at)
-            )
+            suspect[places] = at_foot[places] if key.at is None else ~key.fits[places]
+    return _Evidence(at_foot, *_adds_up(table, key, suspect, style))
+
+
+def _is_summary(table: Table, key: Key, label: _Label, evidence: _Evidence, by: int | None) -> bool:
+    at, grade, places = label
+    at_foot, recurs = evidence.at_foot[places].all(), len(places) > 1
+    adds_up = evidence.adds_up[places].all() and (recurs or at_foot)
+    proved = bool(evidence.is_sum[places].mean() >= 0.5 or adds_up)
+    if grade == Summary.NO:
+        return proved
+    if key.at is not None and (at == key.at or not key.fits[places].any()):
+        return True
+    if table.kinds[at] == "number":  # "MAX" may be a reading; a label has figures beside it
+        rests = (table.grid.row(place)[at + 1 :] for place in places[:20])
+        beside = all("number" in map(cell_kind, rest) for rest in rests)
+        return beside and (grade > Summary.STATISTIC or (at == 0 and bool(at_foot)))
+    if at == by and recurs:  # a group of that name
+        return False
+    if (proved and grade > Summary.STATISTIC) or _holds_numbered_labels(table, at):
+        return True
+    rare = grade == Summary.TOTAL and len(places) <= len(table) / 3
+    last = bool(at_foot) and not recurs and "number" not in table.kinds[:at]
+    return key.at is None and (rare or last)
+
+
+def find_summaries(table: Table, key: Key, style: NumberStyle, by: int | None) -> np.ndarray:
+    """Return a mask of the rows that sum up others. `by` is the column that names the groups."""
+    found = _unnamed_foot(table, key, style) if key.at is None else np.zeros(len(table), bool)
+    if len(table.names) == 1 or not (labels := _suspect_labels(table, key)):
+        return found
+    evidence = _gather(table, key, labels, style)
+    for label in labels:
+        found[label.places] |= _is_summary(table, key, label, evidence, by)
     for _ in labels[:10]:  # "SD" is a summary if it always stands next to one
         near = np.convolve(found, [1, 1, 1])[1:-1] > 0
         columns = {label.at for label in labels if found[label.places].any()}

@@ -95,6 +95,12 @@ class Table:
             max(("number", "time", "text"), key=each.__getitem__) if each else "" for each in counts
         ]
 
+    def vocabulary(self, at: int) -> set[str]:
+        """Return the shapes in a column of a few recurring words, and none for any other."""
+        if not 0 <= at < len(self.names) or self.kinds[at] not in ("", "text"):
+            return set()
+        return set(shapes) if len(shapes := self.column(at).shapes[1]) < 30 else set()
+
     def holds(self, at: int, *kinds: str) -> np.ndarray:
         """Say of each cell of a column whether it is of one of some kinds."""
         return self.column(at).map(lambda shape: cell_kind(shape) in kinds)

@@ -18,15 +18,17 @@ from ..base.notes import FileError, InputError, Note, Option, Sentence, collecti
 from ..base.progress import Progress
 from ..base.text import counted, quoted
 from ._cells import PADDING, Grid
+from ._chains import Chain
 from ._delimited import read_text
-from ._labels import note_duplicates, read_names, splitters
+from ._labels import duplicates_note, read_names, splitters
 from ._measurements import guess_measurement, note_unread_flags, read_measurements
 from ._numbers import NumberStyle, telling_marks
 from ._order import time_order, unwrapped
 from ._rows import sift
 from ._source import as_utf8, read_bytes, unpack
 from ._table import Table, find_table
-from ._time_columns import Chain, given_time, guess_time, note_unread_parts, read_times
+from ._time_columns import given_time, guess_time
+from ._time_parts import note_unread_parts, read_times
 from ._times import Times
 
 # %% ../../nbs/support/files/reading.ipynb #7ffc75e3
@@ -198,7 +200,7 @@ def _times_and_order(
         times = times._replace(labels=times.labels.rename(table.title(next(iter(chain)))))
     else:
         times = Times(pd.Index(rows, name="row"))
-    repeats = note_duplicates(table, times.keys) if request.subgroup is None else None
+    repeats = duplicates_note(table, times.keys) if request.subgroup is None else None
     try:
         kept = time_order(times, rows, groups, request.order, splitters(table, [*taken, *chain]))
     except FileError as error:
