@@ -16,7 +16,7 @@ from matplotlib.ticker import LogLocator
 from ..base import style
 from ..base.distributions import NAMES, unit
 from ..base.style import Picture
-from ..charts import Cusum, ShiryaevRoberts
+from ..charts import Cusum, Mixture, ShiryaevRoberts
 from ._explore_paths import three_charts
 from ._explore_run_lengths import KINDS
 from .panel import Explorer, choice, slider, stops
@@ -97,13 +97,14 @@ def head_to_head(
     shift: float = slider("shift (sd)", 0.5, 0.25, 3, 0.25),
     tau: int = stops("change after", 100, [0, 25, 50, 100, 200]),
 ) -> Picture:
-    """Compare the delays of five charts, all aimed at 0.5 with a nominal ARL of 500."""
+    """Compare the delays of five charts aimed at 0.5 and the Mixture, at a nominal ARL of 500."""
     charts = {
         "Wilcoxon S-R": ShiryaevRoberts(),
         "Wilcoxon CUSUM": Cusum(),
         "Van der Waerden S-R": ShiryaevRoberts(score="vdw"),
         "normal-theory S-R": ShiryaevRoberts(score="raw"),
         "median unknown": ShiryaevRoberts(known_median=False),
+        "Mixture": Mixture(),
     }
     mean, se = np.transpose([c.delay(shift, tau, dist, trials=1000) for c in charts.values()])
     figure, axes = style.figure()
