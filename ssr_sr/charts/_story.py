@@ -208,13 +208,20 @@ class Story:
         if last.shifted:
             return "shifted"
         since = len(self.result.values) - 1 - alarm.index
-        answered = earlier and last.start >= (alarm.change_interval or [alarm.change_index])[0] - 3
-        returned = any(level.shifted for level in earlier)
-        if since < max(10, min(alarm.index - alarm.change_index, 30)) and not (
-            answered and returned
-        ):
-            return "recent"
-        return "back" if returned else "unconfirmed"
+        if any(level.shifted for level in earlier):
+            return "recent" if since < 10 and self._alarmed_since_return() else "back"
+        return (
+            "recent"
+            if since < max(10, min(alarm.index - alarm.change_index, 30))
+            else "unconfirmed"
+        )
+
+    def _alarmed_since_return(self) -> bool:
+        """Say whether the last level holds an alarm that the step into it does not explain."""
+        before, last = self.result.levels[-2:]
+        sides = [it.side for it in self.result.alarms if it.index >= last.start + 3]
+        return_side = "upper" if last.value > before.value else "lower"
+        return sides not in ([], [return_side] * (self.median is None))
 
     @property
     def now(self) -> Note:
@@ -235,6 +242,8 @@ class Story:
             + ("The alarms were" if len(alarms) > 1 else "The alarm was")
             + " false, or the change was brief or small.",
         }[standing]
+        if standing == "back" and self._alarmed_since_return():
+            words += " No further step stands out, though the last alarm was at {at}."
         if standing in ("shifted", "back") and self._count(last) < 10:
             words += f" That rests on only {counted(self._count(last), 'value')}."
         places = {"since": self.place(last.start), "at": self.place(alarms[-1].index)}

@@ -168,7 +168,7 @@ def _draw_alarms(panels: Any, result: "Result", x: np.ndarray) -> None:
 
 def plot_result(result: "Result") -> style.Picture:
     """Draw the figure of `Result.plot`."""
-    heights = [5, 4, 1.7][: 2 + (len(result.alarms) == 1)]
+    heights = [6.5, 4, 1.8][: 2 + (len(result.alarms) == 1)]
     figure, panels = style.figure(
         len(heights), 1, 0.6 + sum(heights) / 9, sharex=True, height_ratios=heights
     )
@@ -185,7 +185,12 @@ def plot_result(result: "Result") -> style.Picture:
         for key, name in zip(*it.get_legend_handles_labels(), strict=True)
     }
     figure.legend(
-        keys.values(), keys, loc="outside lower center", ncols=3, frameon=False, fontsize=11
+        keys.values(),
+        keys,
+        loc="outside lower center",
+        ncols=3 if len(keys) > 4 else 4,
+        frameon=False,
+        fontsize=11,
     )
     figure.align_ylabels()
     return figure

@@ -39,9 +39,10 @@ h3 { font-size: 1.05rem; margin-bottom: .3rem }
 .verdict { font-size: 1.35rem; font-weight: 600; margin: .6rem 0 }
 img { max-width: 100%; break-inside: avoid }
 table { border-collapse: collapse }
-th, td { text-align: left; vertical-align: top; padding: .15rem 1.5rem .15rem 0;
+th, td { text-align: left; vertical-align: top; padding: .15rem 1rem .15rem 0;
          border-bottom: 1px solid #eee; overflow-wrap: break-word }
-td { overflow-wrap: anywhere }
+th + td { overflow-wrap: anywhere }
+div.wide { overflow-x: auto; font-size: .9rem }
 """
 _MOST_SERIES, _MOST_ROWS = 20, 50
 
@@ -57,7 +58,8 @@ def _table(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     for row in rows:
         first = _tag("td" if heading else "th", row[0])
         lines.append(first + "".join(_tag("td", cell) for cell in row[1:]))
-    return "<table>" + "".join(f"<tr>{line}</tr>\n" for line in lines) + "</table>"
+    inside = "".join(f"<tr>{line}</tr>\n" for line in lines)
+    return f'<div class="wide"><table>{inside}</table></div>'
 
 
 def _image(figure: Any, description: str) -> str:
@@ -67,8 +69,8 @@ def _image(figure: Any, description: str) -> str:
 # %% ../../nbs/support/cli/report.ipynb #b4d6b7a6
 _VERDICTS = {  # by the story's standing: the colour of the box, and its heading
     "quiet": ("quiet", "In control: no alarm"),
-    "shifted": ("alarm", "Out of control"),
-    "back": ("quiet", "Back in control, after an alarm"),
+    "shifted": ("alarm", "Out of control{since}"),
+    "back": ("quiet", "Back in control{since}"),
     "recent": ("alarm", "Alarm, not yet confirmed"),
     "unconfirmed": ("doubt", "Alarm, but no lasting change"),
 }
@@ -82,7 +84,9 @@ def _heading(summary: Summary) -> tuple[str, str]:
         return "doubt", "In doubt: " + (
             "the alarms" if result.alarms else "the lack of an alarm"
         ) + " may mislead"
-    return _VERDICTS[summary.story.standing]
+    colour, words = _VERDICTS[summary.story.standing]
+    start = result.levels[-1].start
+    return colour, words.format(since=f" since {summary.story.place(start)}" if start else "")
 
 
 def _range(story: Story, at: int) -> str:
