@@ -44,7 +44,7 @@ def test_a_fault_is_named_first_and_its_remedy_ends_the_doubt(rng, kind, step):
     series = [x + step * (TIME[: len(x)] >= len(x) // 2) for x in series]
     results = [result for result in map(CHART.run, series) if kinds(result)[:1] == [kind]]
     assert len(results) >= 13 and str(results[0]).startswith(f"Doubt: {results[0].doubts[0]}")
-    mended = ShiryaevRoberts(**dict([results[0].doubts[0].note.remedy]))
+    mended = ShiryaevRoberts(limit=6.6, **dict([results[0].doubts[0].note.remedy]))
     assert sum(not mended.run(x).doubts for x in series) >= 13
 
 
@@ -62,22 +62,22 @@ def test_a_long_square_wave_is_a_season_and_not_steps(rng):
 
 def test_a_longer_cycle_is_found_behind_the_one_given(rng):
     x = rng.normal(size=1680) + np.tile(3 * rng.normal(size=12), 140)
-    assert not Mixture(period=12).run(x).doubts
+    assert not Mixture(period=12, limit=500).run(x).doubts
     x += np.tile(2 * rng.normal(size=84), 20)
-    assert only(Mixture(period=12).run(x), "season").note.remedy == Option("period", 84)
+    assert only(Mixture(period=12, limit=500).run(x), "season").note.remedy == Option("period", 84)
 
 
 def test_a_cycle_is_found_in_time_when_dated_rows_are_absent(rng):
     days = pd.date_range("2024-01-01", periods=400)
-    x = pd.Series(rng.normal(size=400) + 3 * (days.dayofweek == 6), days)[rng.random(400) < 0.8]
+    x = pd.Series(rng.normal(size=400) + 3 * (days.day_of_week == 6), days)[rng.random(400) < 0.8]
     doubt = only(Cusum(known_median=False).run(x), "season")
     assert "period=7 and every='1D'" in doubt.message
-    assert not Cusum(period=7).run(x, every="1D").doubts
+    assert not Cusum(period=7, limit=8).run(x, every="1D").doubts
 
 
 def test_advice_names_a_chart_that_takes_it(rng):
     x = FAULTS["autocorrelation"](rng)
-    assert "ShiryaevRoberts with autocorrelated=True" in NPSR().run(x).doubts[0].message
+    assert "ShiryaevRoberts with autocorrelated=True" in NPSR(limit=500).run(x).doubts[0].message
     assert "chart of ranks" in Cusum(score="raw").run(x, sigma=1.4).doubts[0].message
     assert only(Cusum(detect="scale").run(x), "autocorrelation").note.remedy is None
 

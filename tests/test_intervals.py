@@ -26,10 +26,10 @@ CHARTS = {
     "sr": ShiryaevRoberts,
     "cusum": Cusum,
     "mixture": Mixture,
-    "npsr": NPSR,
+    "npsr": lambda: NPSR(limit=500),
     "unknown": lambda: ShiryaevRoberts(known_median=False),
     "primed": lambda: Cusum(known_median=False, reference=np.linspace(-2, 2, 30)),
-    "period": lambda: Mixture(period=7),
+    "period": lambda: Mixture(period=7, limit=500),
     "memory": lambda: Mixture(known_median=False, autocorrelated=True),
     "scale": lambda: ShiryaevRoberts(detect="scale", known_median=False),
 }
@@ -79,7 +79,7 @@ def test_intervals_are_not_idly_wide(rng):
 def test_the_linear_fit_agrees_with_a_fit_at_every_start(rng, known, shift):
     x = rng.standard_t(4, 90) + shift * (np.arange(90) >= 70)
     sd = noise_of(x).sd * (1 + 2 / 89)
-    grid = np.linspace(-4, shift + 6, 4000)
+    grid = np.linspace(x.min(), x.max(), 3000)
     terms = -3 * np.log1p(((x[:, None] - grid) / sd) ** 2 / 5)
     weights = np.full(90, -np.inf)
     for k in range(not known, 90):

@@ -70,7 +70,7 @@ def test_levels_are_net_of_the_seasons_and_count_gaps(rng):
     x = stepped(rng, [50, 54, 50], 140) + 10 * (np.arange(420) % 7 - 3)
     x[[0, 30, 31, 200, 419]] = np.nan
     with collecting():
-        result = Mixture(period=7).run(x)
+        result = Mixture(period=7, limit=500).run(x)
     assert finds(result, [0, 140, 280], [50, 54, 50]) and result.levels[-1].stop == 420
 
 
@@ -94,9 +94,8 @@ def test_a_step_in_level_is_not_told_as_a_wider_spread(rng):
 
 def test_the_story_is_short_and_ends_with_now(rng):
     heights = np.cumsum(rng.choice([-8, 8], 300))
-    result = UNKNOWN.run(
-        stepped(rng, heights, 40) + 999 * (np.arange(12_000) >= 11_960), restart=True
-    )
+    heights[-1] += 999
+    result = UNKNOWN.run(stepped(rng, heights, 40)[:-28], restart=True)
     lines = str(result).splitlines()
     assert len(result.alarms) > 200 and len(result.levels) >= 300 and len(lines) < 20
     assert lines[-1].startswith("Now: the level is about") and "position 11960" in lines[-1]

@@ -238,7 +238,7 @@ class Story:
             + (", since {since}." if last.start else ", on average."),
             "back": "the {what} is back near " + origin + ", since {since}.",
             "recent": "too few values have followed the alarm at {at} to confirm it or rule it out.",
-            "unconfirmed": "no lasting change stands out. "
+            "unconfirmed": "no lasting change in the {what} stands out. "
             + ("The alarms were" if len(alarms) > 1 else "The alarm was")
             + " false, or the change was brief or small.",
         }[standing]

@@ -136,6 +136,8 @@ def swamping(engine: Engine, options: Options, values: np.ndarray) -> Note | Non
     grave = leans and sign_test(offsets) < 0.005
     if share <= 0.5 or (options.seed is not None and not grave):
         return None
+    if values.min() == values.max():
+        return Note("ties", "all the values are equal", share=1.0, grave=False)
     words = "{share:.0%} of the values " + ("are zeros (equal to the median)" if signed else "tie")
     words += " and the rest lean to one side" * leans
     words += ", so the stated false-alarm rate may not hold; "

@@ -78,7 +78,7 @@ def _use(result: "Result", option: Option) -> Note:
     chart, words = result.chart, "{remedy}"
     if result.options.sigma:
         words = "a chart of ranks with {remedy}"
-    elif option.name not in inspect.signature(type(chart)).parameters:
+    elif _UNKNOWN.name not in inspect.signature(type(chart)).parameters:  # nor the other options
         words = "{other} with {remedy}"
     elif option != _UNKNOWN and len(chart._engine.reference):
         words += " in place of the reference values"
