@@ -222,7 +222,7 @@ def test_help_loads_nothing_heavy():
         ("monitor a.csv --chart npsr --limit 9 --lower-limit 9", "--lower-limit does not apply"),
         ("monitor a.csv --auto --shift 1", "--shift does not apply to --auto"),
         ("monitor a.csv --auto --chart cusum", "not both"),
-        ("monitor a.csv --period 7 --median 0", "no median"),
+        ("monitor a.csv --period 7 --median 3", "no median"),
         ("monitor a.csv --amend", "only with --state"),
         ("monitor a.csv --state s --by date --median nan", "--median"),
         ("monitor a.csv --plot a.docx", ".png"),

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 from command_line import CHART, DAYS, DESIGN, VALUES, expected, folder, found, on_disk, run, write  # noqa: F401
 
-from ssr_sr import ShiryaevRoberts, load_stream
+from ssr_sr import Result, ShiryaevRoberts, load_stream
 from ssr_sr.base.notes import collecting
 from ssr_sr.charts.saved import read_state, write_state
 from ssr_sr.cli import main
@@ -68,8 +68,10 @@ def fail():
 
 
 @pytest.fixture
-def second_day():
+def second_day(monkeypatch):
     """Save day 1 and write day 2, in which one group alarms and one is new; return both states."""
+    for slow in ("doubts", "levels"):
+        monkeypatch.setattr(Result, slow, [])
     lines(slice(30), a=VALUES, b=VALUES)
     run(JOB)
     before = on_disk()

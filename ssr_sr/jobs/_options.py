@@ -132,6 +132,6 @@ def make_chart(options: Mapping[str, Any], phase1: Any = None, reference: Any = 
         design["dist"] = distribution(design["dist"])
     if phase1 is not None and "phase1" in taken and "zeta" not in design:
         design["phase1"] = phase1
-    if options.get("auto") or options.get("period", 1) != 1:
+    if options.get("auto"):
         design.setdefault("known_median", "median" in options)
     return kind.chart_class(**design)

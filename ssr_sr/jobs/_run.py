@@ -57,11 +57,11 @@ def _load(store: Store) -> dict[Path, Track]:
 
 
 def _read(data: bytes, told: dict, memory: Memory, rows: Any, titles: dict) -> list[Part]:
-    """Read a file as the earlier ones were read, unless its times must now be found afresh."""
+    """Read a file as the earlier ones were read, unless the column of times has a new name."""
     try:
         return read_parts(data, memory.settled | told, rows, titles)
     except FileError as error:
-        if "time" in told or not memory.settled.get("time"):
+        if error.note.kind != "no-such-column" or "time" in told or not memory.settled.get("time"):
             raise
         with suppress(FileError):
             return read_parts(data, memory.settled | told | {"time": None}, rows, titles)
@@ -166,13 +166,12 @@ class Run:
         return track
 
     def _model(self, asked: Mapping[str, Any]) -> Track | None:
+        by_series = [name for name, it in self.options.items() if isinstance(it, dict)]
+        shared = {name: value for name, value in asked.items() if name not in by_series}
         refusals = []
         for track in self.elders:
-            by_series = [name for name, it in self.options.items() if isinstance(it, dict)]
-            shared = {name: value for name, value in asked.items() if name not in by_series}
-            digests = {
-                name: track.memory.fingerprints.get(name, "") for name in self.given_baselines
-            }
+            known = track.memory.fingerprints  # only whether there are any has to agree
+            digests = {name: known.get(name, "") for name in self.given_baselines}
             try:
                 refuse_changes(track.stream, track.memory, shared, digests)
                 return track
