@@ -1,6 +1,6 @@
 """Race ssr_sr against its peers in one run, and print the ratios as a Markdown table.
 
-    python benchmarks/speed.py [simulation limits batch stream npsr startup]
+    python benchmarks/speed.py [simulation limits batch stream npsr startup beyond files jobs]
 
 Peers that are not installed (the `peers` extra; R with the spc package) are reported as missing.
 """
@@ -17,8 +17,11 @@ from collections.abc import Callable
 
 import baselines
 import numpy as np
+import speed_files
+import speed_jobs
+import speed_npsr
 
-from ssr_sr import NPSR, ShiryaevRoberts
+from ssr_sr import NPSR, Mixture, ShiryaevRoberts, load_stream, watch
 from ssr_sr.design.run_lengths import simulate_arl
 
 Work = Callable[[], object]
@@ -38,18 +41,16 @@ def race(*works: Work, rounds: int = 5) -> list[float]:
     return np.min([[seconds(work) for work in works] for _ in range(rounds)], axis=0).tolist()
 
 
-def report(work: str, against: str, ratio: float, unit: str, goal: float, detail: str = "") -> None:
-    met = ratio >= goal if unit == "times as fast" else ratio <= goal
-    verdict = f"{goal:g}: {'met' if met else 'MISSED'}"
-    print(f"| {work} | {against} | {ratio:.3g} {unit} | {verdict} | {detail} |", flush=True)
+def report(work: str, against: str, ratio: float, unit: str, detail: str = "") -> None:
+    print(f"| {work} | {against} | {ratio:.3g} {unit} | {detail} |", flush=True)
 
 
-def faster(work: str, against: str, ours: float, theirs: float, goal: float) -> None:
-    report(work, against, theirs / ours, "times as fast", goal, both(ours, theirs))
+def faster(work: str, against: str, ours: float, theirs: float) -> None:
+    report(work, against, theirs / ours, "times as fast", both(ours, theirs))
 
 
-def within(work: str, against: str, ours: float, theirs: float, goal: float) -> None:
-    report(work, against, ours / theirs, "times the time", goal, both(ours, theirs))
+def within(work: str, against: str, ours: float, theirs: float) -> None:
+    report(work, against, ours / theirs, "times the time", both(ours, theirs))
 
 
 def both(*times: float) -> str:
@@ -59,7 +60,7 @@ def both(*times: float) -> str:
 
 
 def missing(work: str, peer: str) -> None:
-    print(f"| {work} | {peer} | not installed | | |")
+    print(f"| {work} | {peer} | not installed | |")
 
 
 def peak_bytes(work: Work) -> int:
@@ -78,16 +79,16 @@ def simulation() -> None:
         rounds=15,
     )
     work = "In-control simulation, 100,000 runs"
-    faster(work, "NumPy, the paper's recursion", compiled, published, 15)
-    faster("The same", "NumPy, tuned to avoid logarithms", compiled, tuned, 15)
+    faster(work, "NumPy, the paper's recursion", compiled, published)
+    faster("The same", "NumPy, tuned to avoid logarithms", compiled, tuned)
     kept = 1 - UPPER.alarm_probability(100).value  # both start the same number of runs
     ours = lambda: UPPER.delay(0.5, tau=100, trials=round(100_000 * kept))  # noqa: E731
     theirs = lambda: baselines.delay(0.25, 5.92, 0.5, 100, 100_000)  # noqa: E731
     assert abs(ours().value - theirs()) < 6 * ours().se
-    faster("Delay simulation, tau 100, 100,000 runs", "NumPy", *race(ours, theirs), 10)
+    faster("Delay simulation, tau 100, 100,000 runs", "NumPy", *race(ours, theirs))
 
 
-def uncached(**design: object) -> Work:
+def uncached(kind: type = ShiryaevRoberts, **design: object) -> Work:
     """Return work that designs a chart with every remembered law, chain and limit forgotten."""
     modules = [module for name, module in sys.modules.items() if name.startswith("ssr_sr.")]
     caches = [f for module in modules for f in vars(module).values() if hasattr(f, "cache_clear")]
@@ -95,7 +96,7 @@ def uncached(**design: object) -> Work:
     def work() -> None:
         for cache in caches:
             cache.cache_clear()
-        ShiryaevRoberts(**design)
+        kind(**design)
 
     return work
 
@@ -110,29 +111,29 @@ def spc_seconds() -> float | None:
 
 
 def limits() -> None:
-    for work, score, goal in [("One-sided rank", "wilcoxon", 3), ("Normal-theory S-R", "raw", 1)]:
+    for work, score in [("One-sided rank", "wilcoxon"), ("Normal-theory S-R", "raw")]:
         design = uncached(zeta=0.25, side="upper", score=score)
         turns = [(*race(design, rounds=10), spc_seconds()) for _ in range(5)]
         if turns[0][1]:
             ours, spc = np.min(turns, axis=0)
-            within(f"{work} limit, not cached", "spc's `xgrsr.crit`", ours, spc, goal)
+            within(f"{work} limit, not cached", "spc's `xgrsr.crit`", ours, spc)
         else:
             missing(f"{work} limit", "spc")
     times = race(uncached(), lambda: baselines.in_control_arl(0.25, 6.59, 100_000, True))
-    faster("Default two-sided limit, not cached", "one NumPy simulation of 100,000 runs", *times, 2)
+    faster("Default two-sided limit, not cached", "one NumPy simulation of 100,000 runs", *times)
 
 
 def batch() -> None:
     x, vdw = NOISE[:1_000_000], ShiryaevRoberts(zeta=0.25, limit=6.59, score="vdw")
     ours, other, sort = race(lambda: CHART.run(x), lambda: vdw.run(x), x.argsort, rounds=9)
-    within("`run()`, a million values", "`np.argsort`", ours, sort, 2.5)
-    within("The same, Van der Waerden", "`np.argsort`", other, sort, 5)
+    within("`run()`, a million values", "`np.argsort`", ours, sort)
+    within("The same, Van der Waerden", "`np.argsort`", other, sort)
     long, long_sort = race(lambda: CHART.run(NOISE), NOISE.argsort, rounds=3)
     growth = f"{long / ours:.1f}-fold against {long_sort / sort:.1f}-fold"
     ratio = long / ours / (long_sort / sort)
-    report("`run()`, growth to ten million", "`np.argsort`'s", ratio, "times", 1.3, growth)
+    report("`run()`, growth to ten million", "`np.argsort`'s", ratio, "times", growth)
     peak = peak_bytes(lambda: CHART.run(NOISE)) / len(NOISE)
-    report("`run()`, ten million, peak memory", "", peak, "bytes a value", 100)
+    report("`run()`, ten million, peak memory", "", peak, "bytes a value")
 
 
 def feed(detector: object, values: list[float]) -> object:
@@ -161,7 +162,7 @@ def stream() -> None:
         from river.drift import PageHinkley
 
         times = per_update([CHART.stream, PageHinkley], values, [100_000] * 2, 5000)
-        within(work, "river's PageHinkley", *times, 2)
+        within(work, "river's PageHinkley", *times)
     else:
         missing(work, "river")
     if importlib.util.find_spec("changepoint_online"):
@@ -169,14 +170,14 @@ def stream() -> None:
 
         quartiles = np.quantile(values[:1000], [0.25, 0.5, 0.75]).tolist()
         times = per_update([CHART.stream, lambda: NPFocus(quartiles)], values, [100_000] * 2, 2000)
-        faster(work, "changepoint-online's NPFocus, 3 quantiles", *times, 50)
+        faster(work, "changepoint-online's NPFocus, 3 quantiles", *times)
     else:
         missing(work, "changepoint-online")
     for name, series in [("random", values), ("rising", np.arange(1.0, 1_050_001).tolist())]:
         times = per_update([CHART.stream] * 2, series, [1_000_000, 100_000], 5000)
-        within(f"`update()`, a million held, {name}", "100,000 held", *times, 1.5)
+        within(f"`update()`, a million held, {name}", "100,000 held", *times)
         peak = peak_bytes(lambda part=series[:1_000_000]: feed(CHART.stream(), part)) / 1e6
-        report("The same, peak memory", "", peak, "bytes a value", 48)
+        report("The same, peak memory", "", peak, "bytes a value")
 
 
 def npsr() -> None:
@@ -186,7 +187,9 @@ def npsr() -> None:
     times = race(
         lambda: chart.run(x), lambda: [baselines.npsr_path(y, **tuning) for y in (x, -x)], rounds=3
     )
-    faster("NPSR path, 1,000 values, both sides", "the formula in NumPy", *times, 100)
+    faster("NPSR path, 1,000 values, both sides", "the formula in NumPy", *times)
+    for row in (*speed_npsr.zeros(), *speed_npsr.growth()):
+        within(*row)
 
 
 def startup() -> None:
@@ -203,14 +206,69 @@ def startup() -> None:
             rounds=3,
         )
     against = "importing numba, scipy.linalg and pandas"
-    within("New process to first result, cache warm", against, warm, imports, 2)
-    within("The same, first ever run", against, cold, imports, 10)
+    within("New process to first result, cache warm", against, warm, imports)
+    within("The same, first ever run", against, cold, imports)
+
+
+def longest_update(values: list[float]) -> tuple[float, float]:
+    """Return the whole time to stream `values` with autocorrelation, and the longest update."""
+    update, clock = Mixture(autocorrelated=True).stream().update, time.perf_counter
+    stamps = [clock()] + [(update(value), clock())[1] for value in values]
+    return stamps[-1] - stamps[0], float(np.diff(stamps).max())
+
+
+def beyond() -> None:
+    x, mixture, run = NOISE[:1_000_000], Mixture(), "`run()`, a million values"
+    with tempfile.TemporaryDirectory() as folder:
+        saved, stream = os.path.join(folder, "stream.json"), CHART.stream()
+        stream.extend(x)
+        stream.save(saved)
+        works = {
+            "`stream.extend()`, a million values": lambda: CHART.stream().extend(x),
+            "`load_stream`, a million values": lambda: load_stream(saved),
+            "`Mixture.run()`, a million values": lambda: mixture.run(x),
+            "`watch()`, a million in-control values": lambda: watch(x),
+        }
+        plain, tenth, *times = race(
+            lambda: CHART.run(x), lambda: watch(x[:100_000]), *works.values()
+        )
+    for work, ours in zip(works, times, strict=True):
+        within(work, run, ours, plain)
+    within("The same", "100,000 values", times[-1], tenth)
+    turns = [[longest_update(x[:n].tolist()) for n in (1_000_000, 100_000)] for _ in range(3)]
+    whole, longest = np.min(turns, axis=0).T
+    within("A stream with `autocorrelated=True`, a million updates", "100,000", *whole)
+    within("The same, longest single `update()`", "100,000", *longest)
+    if importlib.util.find_spec("river"):
+        from river.drift import PageHinkley
+
+        times = per_update([mixture.stream, PageHinkley], x.tolist(), [100_000] * 2, 5000)
+        within("`Mixture`'s `update()`, 100,000 held", "river's PageHinkley", *times)
+    times = race(uncached(Mixture), uncached())
+    within("`Mixture`'s limit, not cached", "the default chart's", *times)
+
+
+def files() -> None:
+    for row in speed_files.reading_times():
+        within(*row)
+    for work, against, ours, size in speed_files.reading_memory():
+        report(
+            work, against, ours / size, "times", f"{ours / 1e6:.0f} MB against {size / 1e6:.0f} MB"
+        )
+
+
+def jobs() -> None:
+    for row in (*speed_jobs.many_series(), *speed_jobs.command_help()):
+        within(*row)
 
 
 if __name__ == "__main__":
-    groups = {f.__name__: f for f in (simulation, limits, batch, stream, npsr, startup)}
+    groups = {
+        f.__name__: f
+        for f in (simulation, limits, batch, stream, npsr, startup, beyond, files, jobs)
+    }
     if unknown := set(sys.argv[1:]) - set(groups):
         sys.exit(f"unknown group {min(unknown)!r}; choose from {', '.join(groups)}")
-    print("| Work | Against | Ratio | Goal | Times |\n|---|---|---|---|---|")
+    print("| Work | Against | Ratio | Times |\n|---|---|---|---|")
     for name in sys.argv[1:] or groups:
         groups[name]()

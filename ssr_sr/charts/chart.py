@@ -111,6 +111,8 @@ class Chart(ABC):
 
     def _adopt(self, settings: dict[str, Any]) -> None:
         shared = {name: settings[name] for name in ("side", "shift", "arl0", "unit")}
+        for name in ("shift", "arl0"):
+            shared[name] = None if shared[name] is None else number(name, shared[name])
         vars(self).update(shared, limits=Limits(*map(decode_number, settings["limits"])))
         self._build(settings)
 

@@ -53,9 +53,10 @@ class Alternative(NamedTuple):
 
 def alternatives(known_median: bool) -> tuple[Alternative, ...]:
     """Return the five that `Mixture` uses."""
-    shapes = ("logistic", "logistic", "logistic", "normal", "t3")
     if known_median:
-        return tuple(
-            map(Alternative, shapes, (0.25, 0.5, 1, 2.5, 3), (0.28, 0.1, 0.19, 0.28, 0.15))
-        )
-    return tuple(map(Alternative, shapes, (0.15, 0.5, 1, 2.5, 3), (0.34, 0.22, 0.18, 0.17, 0.09)))
+        small = [("logistic", 0.25, 0.26), ("logistic", 0.5, 0.16), ("logistic", 1, 0.19)]
+        large = [("normal", 2.5, 0.25), ("t3", 3, 0.14)]
+    else:
+        small = [("logistic", 0.15, 0.34), ("logistic", 0.5, 0.22), ("normal", 1, 0.18)]
+        large = [("normal", 2.5, 0.17), ("t3", 3, 0.09)]
+    return tuple(Alternative(*guess) for guess in [*small, *large])
