@@ -384,6 +384,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                       'ssr_sr.charts.doubts._dependence': ( 'support/charts/doubts.html#_dependence',
                                                                             'ssr_sr/charts/doubts.py'),
                                       'ssr_sr.charts.doubts._doubt': ('support/charts/doubts.html#_doubt', 'ssr_sr/charts/doubts.py'),
+                                      'ssr_sr.charts.doubts._drift': ('support/charts/doubts.html#_drift', 'ssr_sr/charts/doubts.py'),
                                       'ssr_sr.charts.doubts._median': ('support/charts/doubts.html#_median', 'ssr_sr/charts/doubts.py'),
                                       'ssr_sr.charts.doubts._missed_period': ( 'support/charts/doubts.html#_missed_period',
                                                                                'ssr_sr/charts/doubts.py'),

@@ -75,6 +75,15 @@ def test_a_cycle_is_found_in_time_when_dated_rows_are_absent(rng):
     assert not Cusum(period=7, limit=8).run(x, every="1D").doubts
 
 
+def test_a_chart_with_memory_doubts_only_a_series_with_no_level(rng):
+    chart, shocks = Mixture(known_median=False, autocorrelated=True), rng.normal(size=(20, 400))
+    steady = signal.lfilter([1], [1, -0.9], shocks) + 40 * (TIME >= 200)
+    assert sum(bool(chart.run(x).doubts) for x in steady) <= 2
+    drifting = np.cumsum(shocks[0] + 0.3)
+    assert "differences" in only(chart.run(drifting), "autocorrelation").message
+    assert not chart.run(np.diff(drifting)).doubts
+
+
 def test_advice_names_a_chart_that_takes_it(rng):
     x = FAULTS["autocorrelation"](rng)
     assert "ShiryaevRoberts with autocorrelated=True" in NPSR(limit=500).run(x).doubts[0].message

@@ -53,6 +53,14 @@ def test_a_step_at_the_very_end_is_a_level_once_it_alarms(rng):
 def test_with_no_alarm_there_is_one_level(rng):
     result = ShiryaevRoberts(side="upper").run(stepped(rng, [0, -5], 30))
     assert not result.alarms and [(it.start, it.stop) for it in result.levels] == [(0, 60)]
+    assert str(result).endswith(
+        "the level moved at about position 30, though that raised no alarm."
+    )
+
+
+def test_a_series_that_climbs_by_degrees_is_not_called_steady(rng):
+    result = UNKNOWN.run(np.cumsum(rng.normal(0.3, size=60)) + 9 * np.sin(np.arange(60) / 5))
+    assert "The last 10 are about" in str(result).splitlines()[-1]
 
 
 @pytest.mark.parametrize("noise", ["normal", "cauchy", "wandering", "growing"])

@@ -19,6 +19,7 @@ from ..base.text import counted
 from ._places import Places, rounded
 from ._segments import WANDERING
 from .alarms import Alarm
+from .change_points import middle_mean
 from .levels import Level
 
 if TYPE_CHECKING:
@@ -148,6 +149,25 @@ class Story:
         return Note("level", words, start=self.place(level.start), **facts)
 
     @property
+    def _wanders(self) -> bool:
+        return not self.in_spread and self.result._hindsight.fit.segments.carried >= WANDERING
+
+    @property
+    def missed(self) -> list[Note]:
+        """With no alarm, the first lasting step that hindsight sees all the same."""
+        if self.result.alarms or self.in_spread or not self.result.levels or self._wanders:
+            return []
+        seen = self.result._hindsight
+        bounds = seen.fit.segments.bounds
+        lasting = np.flatnonzero(np.diff(bounds) >= 10)
+        offsets = np.abs(seen.fit.levels[lasting[1:]] - seen.fit.levels[lasting[:1]])
+        moved = lasting[1:][offsets > 3 * seen.fit.segments.errors[lasting[1:]]]
+        words = "In hindsight the level moved at about {at}, though that raised no alarm."
+        return [
+            Note("missed", words, at=self.place(int(seen.positions[bounds[j]]))) for j in moved[:1]
+        ]
+
+    @property
     def cautions(self) -> list[Note]:
         """Reasons not to read the levels as clean steps."""
         seen, levels = self.result._hindsight, self.result.levels
@@ -160,7 +180,7 @@ class Story:
             return [Note("level-moved", words, at=self.place(int(seen.positions[bounds[1]])))]
         if len(levels) > 3 and len(ways) == 1:
             return [Note("drift", "Every step goes the same way, so this may be a steady drift.")]
-        if not self.in_spread and seen.fit.segments.carried >= WANDERING:
+        if self._wanders:
             return [
                 Note(
                     "wandering",
@@ -171,9 +191,9 @@ class Story:
 
     @property
     def hindsight(self) -> list[Note]:
-        """The levels, the middle ones left out if there are many; nothing if there was no alarm."""
+        """The levels, the middle ones left out if there are many."""
         if not self.result.alarms:
-            return []
+            return self.missed
         levels = self.result.levels
         what = self.what + ", averaged over the cycle," * (self.result.chart.period > 1)
         if len(levels) == 1:
@@ -201,12 +221,14 @@ class Story:
 
     @functools.cached_property
     def standing(self) -> str:
-        """How things stand: "quiet", "shifted", "back", "recent" or "unconfirmed"."""
+        """How things stand: "quiet", "shifted", "wandering", "back", "recent" or "unconfirmed"."""
         if not self.result.alarms:
             return "quiet"
         (*earlier, last), alarm = self.result.levels, self.result.alarms[-1]
         if last.shifted:
             return "shifted"
+        if self._wanders:
+            return "wandering"
         since = len(self.result.values) - 1 - alarm.index
         if any(level.shifted for level in earlier):
             return "recent" if since < 10 and self._alarmed_since_return() else "back"
@@ -236,6 +258,7 @@ class Story:
             "shifted": "the {what} is "
             + away
             + (", since {since}." if last.start else ", on average."),
+            "wandering": "the values have no steady level.",
             "back": "the {what} is back near " + origin + ", since {since}.",
             "recent": "too few values have followed the alarm at {at} to confirm it or rule it out.",
             "unconfirmed": "no lasting change in the {what} stands out. "
@@ -246,6 +269,12 @@ class Story:
             words += " No further step stands out, though the last alarm was at {at}."
         if standing in ("shifted", "back") and self._count(last) < 10:
             words += f" That rests on only {counted(self._count(last), 'value')}."
+        if self._wanders:
+            net = self.result._hindsight.fit.net
+            count = min(10, len(net) // 4)
+            early, late = middle_mean(net[:count]), middle_mean(net[-count:])
+            ends = (rounded(end, abs(late - early)) for end in (late, early))
+            words += " The last {} are about {}, and the first were about {}.".format(count, *ends)
         places = {"since": self.place(last.start), "at": self.place(alarms[-1].index)}
         return Note(
             standing,

@@ -19,6 +19,7 @@ from ._calendar import likely_spacing, seasons_of
 from ._noise import carry_over, neighbour_z, pulled_in, stuck_runs
 from ._patterns import Cycle, edge_evidence, find_period, gross_outliers
 from ._places import Places, rounded
+from ._segments import WANDERING
 from .alarms import swamping
 from .change_points import middle_mean
 from .kinds import KINDS
@@ -185,6 +186,28 @@ def _autocorrelation(result: "Result", phi: float) -> Doubt:
     return _doubt("autocorrelation", words, phi > 0, phi=min(phi, 0.99), use=use, remedy=remedy)
 
 
+def _drift(fit: Fit) -> list[Doubt]:
+    """Doubt values that range far beyond their noise without ever taking a sharp step."""
+    sd, splits = fit.segments.noise.sd, fit.segments.bounds[1:-1]
+    sharp = np.abs(fit.net[splits] - fit.net[splits - 1]) > np.maximum(
+        4 * sd, np.abs(np.diff(fit.levels)) / 3
+    )
+    gradual = (
+        fit.residuals + fit._replace(levels=np.cumsum([0, *np.diff(fit.levels) * ~sharp])).fitted
+    )
+    if (
+        fit.segments.carried < WANDERING
+        or not np.ptp(np.nanquantile(gradual, [0.16, 0.84])) > 15 * sd
+    ):
+        return []
+    words = (
+        "The values drift or wander, with no level to return to, and that is more than "
+        "{given} allows for. To watch for a change in the drift, chart the differences between "
+        "successive values."
+    )
+    return [_doubt("autocorrelation", words, given=Option("autocorrelated", True))]
+
+
 def _dependence(result: "Result", seen: Hindsight) -> list[Doubt]:
     chart, fit, doubts = result.chart, seen.fit, []
     slots, every = _slots(result, seen.positions)
@@ -192,7 +215,7 @@ def _dependence(result: "Result", seen: Hindsight) -> list[Doubt]:
         doubts.append(_season(result, period, every))
         fit = fit_levels(seen.values, slots % period, int(fit.segments.bounds[1]))
     if chart.autocorrelated:
-        return doubts
+        return doubts + _drift(fit)
     phi = _correlation(fit)
     if not period and (batches := _subgroups(result, seen, phi > 0)):
         return [batches]

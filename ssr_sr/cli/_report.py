@@ -70,6 +70,7 @@ def _image(figure: Any, description: str) -> str:
 _VERDICTS = {  # by the story's standing: the colour of the box, and its heading
     "quiet": ("quiet", "In control: no alarm"),
     "shifted": ("alarm", "Out of control{since}"),
+    "wandering": ("doubt", "Alarm, and no steady level"),
     "back": ("quiet", "Back in control{since}"),
     "recent": ("alarm", "Alarm, not yet confirmed"),
     "unconfirmed": ("doubt", "Alarm, but no lasting change"),
@@ -84,6 +85,8 @@ def _heading(summary: Summary) -> tuple[str, str]:
         return "doubt", "In doubt: " + (
             "the alarms" if result.alarms else "the lack of an alarm"
         ) + " may mislead"
+    if summary.story.missed:
+        return "doubt", "No alarm, but the level seems to have moved"
     colour, words = _VERDICTS[summary.story.standing]
     start = result.levels[-1].start
     return colour, words.format(since=f" since {summary.story.place(start)}" if start else "")
@@ -107,7 +110,10 @@ def _verdict(summary: Summary) -> str:
     story, (colour, heading), doubts = summary.story, _heading(summary), summary.doubts(True)
     parts = [_tag("p", heading, "verdict"), *(_tag("p", doubt) for doubt in doubts)]
     parts += [_tag("p", "Taken at face value, the chart says this.")] * bool(doubts)
-    paragraphs = [[*story.alarms, summary.rate], *([doubt] for doubt in summary.doubts(False))]
+    paragraphs = [
+        [*story.alarms, *story.missed, summary.rate],
+        *([doubt] for doubt in summary.doubts(False)),
+    ]
     if summary.result.alarms:
         paragraphs.insert(0, [story.now, *_how_sure(story), *story.cautions])
     parts += [_tag("p", " ".join(map(for_shell, notes))) for notes in paragraphs]
