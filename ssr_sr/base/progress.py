@@ -119,7 +119,8 @@ class Progress:
             self._ended.set()
         if self in _line.tasks:
             _line.tasks.remove(self)
-            if not _line.tasks and monotonic() - self.started >= _QUIET_SECONDS:
+            shown = _line.screen is not None or monotonic() - self.started >= _QUIET_SECONDS
+            if shown and not _line.tasks:
                 _line.draw()
 
     def advance(self, amount: float = 1) -> None:
