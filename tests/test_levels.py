@@ -9,7 +9,6 @@ from scipy import signal
 
 from ssr_sr import Cusum, Mixture, ShiryaevRoberts, datasets
 from ssr_sr.base.notes import collecting
-from ssr_sr.charts._story import Story
 
 CHART, UNKNOWN = ShiryaevRoberts(), ShiryaevRoberts(known_median=False)
 
@@ -35,7 +34,7 @@ def test_later_steps_and_returns_are_found(rng, restart):
     heights = 250 + np.array([0, 2, 10, -3, 0])
     results = [CHART.run(stepped(rng, heights, 100), 250, restart) for _ in range(30)]
     assert np.mean([finds(it, range(0, 500, 100), heights) for it in results]) >= 0.85
-    assert np.mean([Story(it).standing == "back" for it in results]) >= 0.85
+    assert np.mean(["Now: the level is back near" in str(it) for it in results]) >= 0.85
 
 
 def test_a_burst_of_eight_is_three_levels(rng):
@@ -97,7 +96,7 @@ def test_hindsight_overrules_the_size_at_the_alarm():
 
 def test_a_step_in_level_is_not_told_as_a_wider_spread(rng):
     result = Cusum(detect="scale", known_median=False).run(stepped(rng, [0, 6], [60, 100]))
-    assert result.alarms and len(result.levels) == 1 and "The level moved too" in str(result)
+    assert result.alarms and len(result.levels) == 1 and "The level moved at" in str(result)
 
 
 def test_the_story_is_short_and_ends_with_now(rng):

@@ -23,7 +23,7 @@ class Noise(NamedTuple):
 
     sd: float
     step: float
-    count: int
+    pairs: int
 
 
 def noise_of(values: np.ndarray) -> Noise:
@@ -47,7 +47,7 @@ _BLOCK = 24
 
 
 def local_noise(scaled: np.ndarray) -> np.ndarray:
-    """Return the noise about each value of a series that is in units of its usual noise; 1 or more."""
+    """Return the noise near each value, 1 or more, for a series in units of its usual noise."""
     sizes, half = np.abs(np.diff(scaled)), _BLOCK // 2
     if len(sizes) < _BLOCK:
         return np.ones(len(scaled))

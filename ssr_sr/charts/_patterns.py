@@ -28,7 +28,8 @@ def _explained(values: np.ndarray, seasons: np.ndarray) -> tuple[float, int]:
     """Return the share of the variance that lies between seasons, and its degrees of freedom."""
     counts, centred = np.bincount(seasons), values - values.mean()
     between = np.sum(np.bincount(seasons, centred) ** 2 / np.maximum(counts, 1))
-    return min(float(between / (np.sum(centred**2) or 1)), 1 - 1e-9), np.count_nonzero(counts) - 1
+    share = float(between / (np.sum(centred**2) or 1))
+    return min(share, 1 - 1e-9), int(np.count_nonzero(counts)) - 1
 
 
 def _likeliest_periods(centred: np.ndarray, positions: np.ndarray, longest: int) -> np.ndarray:
@@ -44,7 +45,7 @@ def _likeliest_periods(centred: np.ndarray, positions: np.ndarray, longest: int)
 def find_period(
     values: np.ndarray, positions: np.ndarray, cycles: int = 3, least: float = 0.03
 ) -> Cycle | None:
-    """Find a period that fits `cycles` times into bounded `values`, and explains `least` of them."""
+    """Find a period that fits `cycles` times into bounded `values`, explaining `least` of them."""
     from scipy.special import fdtrc
 
     n, longest = len(values), min(len(values) // cycles, _LONGEST)

@@ -53,17 +53,17 @@ def _best_split(totals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _proposed(totals: np.ndarray, least: float) -> np.ndarray:
-    n, found = len(totals) - 1, []
+    n = len(totals) - 1
+    found: list[list[float]] = []
     for length in {min(2**power, n) for power in range(3, n.bit_length() + 1) if n >= 2 * SHORTEST}:
         starts = np.append(np.arange(0, n - length, length // 2), n - length)
         splits, gains = _best_split(sliding_window_view(totals, length + 1)[starts])
-        good = gains > least
-        found += zip(
-            *(a[good].tolist() for a in (-gains, starts, starts + length, starts + splits))
-        )
+        windows = np.column_stack([-gains, starts, starts + length, starts + splits])
+        found += windows[gains > least].tolist()
     taken = bytearray(n + 1)
     taken[0] = taken[n] = 1
-    for _, start, stop, split in sorted(found):
+    for _, *places in sorted(found):
+        start, stop, split = map(int, places)
         taken[split] |= taken.find(1, start + 1, stop) < 0
     return np.flatnonzero(np.frombuffer(taken, np.uint8))
 

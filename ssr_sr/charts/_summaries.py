@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..base.notes import Note, Sentence
+from . import _story as story
+from ._phrases import Phrases
 from ._places import rounded
-from ._story import Story
 from ..design.chains import LONGEST, TooRareError
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ class Summary:
     """The pieces of a result's summary; `rows`, if given, are named in place of positions."""
 
     def __init__(self, result: "Result", rows: Any = None):
-        self.result, self.rows, self.story = result, rows, Story(result, rows)
+        self.result, self.rows, self.say = result, rows, Phrases(result, rows)
 
     @property
     def design(self) -> Note:
@@ -47,10 +48,9 @@ class Summary:
     @property
     def verdict(self) -> Note:
         """One line on the alarms, which needs no levels, doubts or probabilities."""
-        if not (alarms := self.result.alarms):
-            return self.story.alarms[0]
-        words = "{first}" + " {count:,} alarms in all." * (len(alarms) > 1)
-        return Note("alarm", words, first=self.story.alarm_line(alarms[0]), count=len(alarms))
+        first, count = story.alarm_line(self.say, self.result.alarm), len(self.result.alarms)
+        words = "{first}" + " {count:,} alarms in all." * (count > 1)
+        return Note(first.kind, words, first=first, count=count)
 
     def doubts(self, undermining: bool) -> list[Note]:
         """Return the doubts that undermine the alarms, or the others."""
@@ -96,23 +96,23 @@ class Summary:
         if chart.autocorrelated:
             words = "That rate is approximate. It assumes values that follow a short autoregression"
         words += ", apart from a pattern that repeats every {period:,}" * (chart.period > 1)
-        words += ", symmetric about the median" * (self.story.median is not None)
+        words += ", symmetric about the median" * (self.say.median is not None)
         return Note("assumptions", words + ".", period=chart.period)
 
     @property
     def _ending(self) -> list[Note]:
-        story = self.story
-        return [*self.doubts(False), *story.hindsight, *[story.now] * bool(self.result.alarms)]
+        lines = [*self.doubts(False), *story.level_lines(self.say)]
+        return [*lines, story.now(self.say)] if self.result.alarms else lines
 
     @property
     def findings(self) -> list[Note]:
         """All that is particular to this series."""
-        return [*self.doubts(True), *self.story.alarms, *self._ending]
+        return [*self.doubts(True), *story.alarm_lines(self.say), *self._ending]
 
     @property
     def lines(self) -> list[Note]:
         """The whole summary."""
-        opening = [*self.doubts(True), self.design, self.count, *self.story.alarms]
+        opening = [*self.doubts(True), self.design, self.count, *story.alarm_lines(self.say)]
         return [*opening, self.rate, self.assumptions, *self._ending]
 
 

@@ -118,7 +118,7 @@ def paper_estimate(result: "Result") -> tuple[int, float | None]:
 
 # %% ../../nbs/support/charts/alarms.ipynb #f0107a8e
 def lopsided(offsets: np.ndarray) -> bool:
-    """Say whether the signs of values about a median give any reason to think them out of balance."""
+    """Say whether the signs of values about a median give any sign of being out of balance."""
     signs = np.sign(offsets)
     return bool(abs(signs.sum()) > 1.5 * math.sqrt(np.abs(signs).sum()))
 

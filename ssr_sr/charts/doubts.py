@@ -24,7 +24,7 @@ from .alarms import swamping
 from .change_points import middle_mean
 from .kinds import KINDS
 from .levels import Fit, Hindsight, fit_levels
-from .rank_tests import least_misfit, sign_test
+from .rank_tests import least_misfit, misfit, sign_test
 
 if TYPE_CHECKING:
     from ssr_sr.charts.results import Result
@@ -133,7 +133,7 @@ def _season(result: "Result", period: int, every: str | None) -> Doubt:
     words += ", and {rate} or more" * ((chart.arl0 or 100) < 2 * period)
     options = {"rate": Option("arl0", int(float(f"{5 * period:.1g}"))), "remedy": remedy}
     options["every"] = Option("every", every)
-    return _doubt("season", words + ".", period=period, use=_use(result, remedy), **options)
+    return _doubt("season", words + ".", True, period=period, use=_use(result, remedy), **options)
 
 
 def _batch_edges(labels: Any, positions: np.ndarray) -> np.ndarray | None:
@@ -201,9 +201,9 @@ def _drift(fit: Fit) -> list[Doubt]:
     ):
         return []
     words = (
-        "The values drift or wander, with no level to return to, and that is more than "
-        "{given} allows for. To watch for a change in the drift, chart the differences between "
-        "successive values."
+        "The values drift or wander far beyond their scatter from one to the next, which is more "
+        "than {given} allows for. To watch for a change in the drift, chart the differences "
+        "between successive values."
     )
     return [_doubt("autocorrelation", words, given=Option("autocorrelated", True))]
 
@@ -231,11 +231,8 @@ def _median(result: "Result", seen: Hindsight) -> Doubt | None:
         return None
     opening = seen.values[: min(fit.segments.bounds[1], 40)]
     nearer = np.cumsum(np.clip((fit.levels[0] - opening) / (sd or math.inf), -2, 2))
-    if (
-        np.nanmax(np.sign(offsets[0]) * nearer / np.arange(1, len(opening) + 1) ** 0.5, initial=0)
-        > 2.6
-        and abs(offsets[0]) < 3 * sd
-    ):
+    z = np.sign(offsets[0]) * nearer / np.sqrt(np.arange(1, len(opening) + 1))
+    if abs(offsets[0]) < 3 * sd and np.any(z > 2.6):
         return None
     if sign_test(seen.values[: fit.segments.bounds[1]] - median) > 0.07:
         return None
@@ -258,9 +255,12 @@ def _symmetry(result: "Result", seen: Hindsight) -> Doubt | None:
     if len(residuals) < 20:
         return None
     blur = np.random.default_rng(0).uniform(-0.5, 0.5, len(residuals)) * fit.segments.noise.step
-    least, lean = least_misfit(residuals + blur)
-    memory = (1 + fit.segments.carried**3) / (1 - fit.segments.carried**3)
-    if least < max(8 * memory, min(len(residuals), 20_000) / 200):
+    residuals, memory = residuals + blur, fit.segments.carried**3
+    bearable = max(8 * (1 + memory) / (1 - memory), min(len(residuals), 20_000) / 200)
+    if len(residuals) < 20_000 and misfit(residuals - np.median(residuals)) < bearable:
+        return None  # no need to search
+    least, lean = least_misfit(residuals)
+    if least < bearable:
         return None
     words = (
         "The values are skewed, apart from any steps: the {tail} tail is the longer. This chart "

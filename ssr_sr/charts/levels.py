@@ -6,7 +6,6 @@
 __all__ = ['Level', 'Fit', 'fit_levels', 'Hindsight']
 
 # %% ../../nbs/support/charts/levels.ipynb #dbb6e50a
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ import numpy as np
 from ._intervals import Step
 from ._noise import MIDDLE_SIZE, season_medians, stuck_runs
 from ._segments import Hint, Segments, find_segments
+from .alarms import Alarm
 from .change_points import middle_mean
 
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ def _fit(net: np.ndarray, telling: np.ndarray, hints: Sequence[Hint]) -> Fit:
 def fit_levels(
     values: np.ndarray, seasons: np.ndarray | None, steady: int, hints: Sequence[Hint] = ()
 ) -> Fit:
-    """Fit levels, and `seasons` if there are any; the first `steady` values seem to hold no step."""
+    """Fit levels, and `seasons` if there are any; the first `steady` values show no step."""
     telling = np.ones(len(values), bool)
     for start, stop in stuck_runs(values):
         telling[start + 1 : stop] = False
@@ -135,29 +135,26 @@ def _fit_spreads(fit: Fit, hints: Sequence[Hint], cut: bool) -> Fit:
     return Fit(offsets, fit.telling, segments._replace(bounds=bounds, errors=errors), spreads)
 
 # %% ../../nbs/support/charts/levels.ipynb #500b434c
+_Z90, _CLEAR = 1.645 * 1.05, 2.7  # standard errors; a robust mean is a little less precise
+
+
 class Hindsight:
-    """The values of a result that are not missing, their `positions`, and the `fit` of their level."""
+    """A result's `values` that are not missing, their `positions`, and the `fit` of their level."""
 
     def __init__(self, result: "Result"):
         self.positions = np.flatnonzero(~np.isnan(result.values))
-        self.values = result.values[self.positions]
-        self.in_spread, self.median = result.chart.detect == "scale", result.options.median
-        self.alarmed, self.hints = bool(result.alarms), []
-        for found in result.alarms[:1] + result.alarms[1:][-1:]:
-            first, last = self.positions.searchsorted(
-                found.change_interval or [found.change_index] * 2
-            )
-            self.hints.append(Hint(int(first), int(last), 1.0 if found.side == "upper" else -1.0))
+        self.values, self.median = result.values[self.positions], result.options.median
+        self.in_spread, self.alarmed = result.chart.detect == "scale", bool(result.alarms)
+        self.hints = [self._hint(alarm) for alarm in result.alarms[:1] + result.alarms[1:][-1:]]
         seasons = None if result.seasons is None else result.seasons[self.positions]
-        steady = (
-            self.positions.searchsorted(result.alarm.change_index)
-            if result.alarm
-            else len(self.values)
-        )
+        change = result.alarm.change_index if result.alarm else len(result.values)
+        steady, hints = int(self.positions.searchsorted(change)), self.hints * (not self.in_spread)
         with np.errstate(all="ignore"):
-            self.fit = fit_levels(
-                self.values, seasons, int(steady), () if self.in_spread else self.hints
-            )
+            self.fit = fit_levels(self.values, seasons, steady, hints)
+
+    def _hint(self, alarm: Alarm) -> Hint:
+        first, last = self.positions.searchsorted(alarm.change_interval or [alarm.change_index] * 2)
+        return Hint(int(first), int(last), 1.0 if alarm.side == "upper" else -1.0)
 
     def _reported(self) -> Fit:
         fit = self.fit
@@ -184,37 +181,23 @@ class Hindsight:
         if self.in_spread or self.median is None:
             levels = np.log(fit.levels) if self.in_spread else fit.levels
             return np.abs(levels - levels[0]) > _CLEAR * np.hypot(errors, errors[0])
-        signs, starts = np.sign(fit.net - self.median), fit.segments.bounds[:-1]
-        lean = np.add.reduceat(signs, starts) / np.sqrt(np.add.reduceat(np.abs(signs), starts))
+        signs, bounds = np.sign(fit.net - self.median), fit.segments.bounds
+        lean, signed = (np.add.reduceat(it, bounds[:-1]) for it in (signs, np.abs(signs)))
         offsets = fit.levels - self.median  # skew moves a mean, but leaves the signs in balance
-        return (np.abs(offsets) > _CLEAR * errors) & (
-            lean * np.sign(offsets) >= np.minimum(1.9, np.sqrt(np.diff(fit.segments.bounds)) - 0.01)
-        )
+        leans = lean * np.sign(offsets) >= np.minimum(1.9 * np.sqrt(signed), np.diff(bounds))
+        return leans & (np.abs(offsets) > _CLEAR * errors)
+
+    def _interval(self, level: float, error: float) -> tuple[float, float]:
+        reach = np.array([-_Z90, _Z90]) * error
+        low, high = (level * np.exp(reach) if self.in_spread else level + reach).tolist()
+        return low, high
 
     def levels(self, length: int) -> list[Level]:
         """Return the levels of a series of `length`, missing values included."""
         with np.errstate(all="ignore"):
             fit = self._reported()
-            reach = np.outer(_Z90 * fit.segments.errors, [-1, 1])
-            ends = (
-                fit.levels[:, None] * np.exp(reach)
-                if self.in_spread
-                else fit.levels[:, None] + reach
-            )
+            bounds = [0, *self.positions[fit.segments.bounds[1:-1]].tolist(), length]
+            intervals = map(self._interval, fit.levels, fit.segments.errors)
             starts = [None, *(self._start_interval(fit, j) for j in range(1, len(fit.levels)))]
-            shifted = self._shifted(fit).tolist()
-        bounds = [0, *self.positions[fit.segments.bounds[1:-1]].tolist(), length]
-        return [
-            Level(
-                start,
-                stop,
-                float(fit.levels[j]),
-                (float(ends[j, 0]), float(ends[j, 1])),
-                starts[j],
-                shifted[j],
-            )
-            for j, (start, stop) in enumerate(itertools.pairwise(bounds))
-        ]
-
-
-_Z90, _CLEAR = 1.645 * 1.05, 2.7  # standard errors; a robust mean is a little less precise
+            values, shifted = fit.levels.tolist(), self._shifted(fit).tolist()
+            return list(map(Level, bounds, bounds[1:], values, intervals, starts, shifted))

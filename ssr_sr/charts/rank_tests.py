@@ -73,7 +73,7 @@ def correlation_moments(ranks: np.ndarray) -> tuple[float, float]:
 
 # %% ../../nbs/18_assumptions.ipynb #6bd01519
 def excursion(ranks: np.ndarray) -> tuple[int, float]:
-    """Return after how many `ranks` their scaled running total is furthest from 0, and its value."""
+    """Return after how many `ranks` their scaled total is furthest from 0, and its value."""
     totals = np.cumsum(ranks) / math.sqrt(np.sum(ranks**2))
     furthest = int(np.abs(totals).argmax())
     return furthest + 1, float(totals[furthest])

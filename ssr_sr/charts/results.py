@@ -82,7 +82,7 @@ class Result:
 
     @functools.cached_property
     def levels(self) -> list[Level]:
-        """What the level was and when, in hindsight from all the values: a `Level` for each stretch.
+        """What the level was and when, in hindsight from all the values: a list of `Level`.
 
         With no alarm there is one, and with no values none. For a scale chart they are spreads.
         """

@@ -16,8 +16,8 @@ import numpy as np
 from .. import __version__
 from ..base.notes import Note
 from ..base.text import counted, printable
-from ..charts._places import rounded
-from ..charts._story import Story
+from ..charts import _story as story
+from ..charts._phrases import Phrases
 from ..charts._summaries import Summary
 from ._outputs import chart_record, summary_text
 from ._pictures import draw, picture_bytes
@@ -78,44 +78,35 @@ _VERDICTS = {  # by the story's standing: the colour of the box, and its heading
 
 
 def _heading(summary: Summary) -> tuple[str, str]:
-    result = summary.result
+    result, say = summary.result, summary.say
     if not result.alarms and len(result.values) - result.n_missing < 10:
         return "doubt", "Too few values to say"
     if summary.doubts(True):
-        return "doubt", "In doubt: " + (
-            "the alarms" if result.alarms else "the lack of an alarm"
-        ) + " may mislead"
-    if summary.story.missed:
+        subject = "the alarms" if result.alarms else "the lack of an alarm"
+        return "doubt", f"In doubt: {subject} may mislead"
+    if story.missed(say):
         return "doubt", "No alarm, but the level seems to have moved"
-    colour, words = _VERDICTS[summary.story.standing]
-    start = result.levels[-1].start
-    return colour, words.format(since=f" since {summary.story.place(start)}" if start else "")
+    (colour, words), start = _VERDICTS[story.standing(say)], result.levels[-1].start
+    return colour, words.format(since=f" since {say.place(start)}" if start else "")
 
 
-def _range(story: Story, at: int) -> str:
-    low, high = story.result.levels[at].interval
-    return " to ".join(dict.fromkeys(rounded(end, 3 * (high - low)) for end in (low, high)))
-
-
-def _how_sure(story: Story) -> list[Note]:
-    if story.standing not in ("shifted", "back"):
+def _how_sure(say: Phrases) -> list[Note]:
+    if story.standing(say) not in ("shifted", "back"):
         return []
-    last, words = story.result.levels[-1], "With 90% confidence the {what} is {range}"
-    span = last.start_interval and story.somewhere(last.start_interval)
-    words += ", and it moved there {span}." if span else "."
-    return [Note("sure", words, what=story.what, range=_range(story, -1), span=span)]
+    last, words = say.result.levels[-1], "With 90% confidence the {what} is {bounds}"
+    when = last.start_interval and say.somewhere(last.start_interval)
+    words += ", and it moved there {when}." if when else "."
+    return [Note("sure", words, what=say.what, bounds=say.bounds(last), when=when)]
 
 
 def _verdict(summary: Summary) -> str:
-    story, (colour, heading), doubts = summary.story, _heading(summary), summary.doubts(True)
+    say, (colour, heading), doubts = summary.say, _heading(summary), summary.doubts(True)
     parts = [_tag("p", heading, "verdict"), *(_tag("p", doubt) for doubt in doubts)]
     parts += [_tag("p", "Taken at face value, the chart says this.")] * bool(doubts)
-    paragraphs = [
-        [*story.alarms, *story.missed, summary.rate],
-        *([doubt] for doubt in summary.doubts(False)),
-    ]
+    paragraphs = [[*story.alarm_lines(say), *story.missed(say), summary.rate, summary.assumptions]]
+    paragraphs += [[doubt] for doubt in summary.doubts(False)]
     if summary.result.alarms:
-        paragraphs.insert(0, [story.now, *_how_sure(story), *story.cautions])
+        paragraphs.insert(0, [story.now(say), *_how_sure(say), *story.cautions(say)])
     parts += [_tag("p", " ".join(map(for_shell, notes))) for notes in paragraphs]
     return f'<div class="{colour}">{"".join(parts)}</div>'
 
@@ -142,38 +133,30 @@ def _latest(
     return [_tag("p", hidden), table] if len(rows) > _MOST_ROWS else [table]
 
 
-def _levels(story: Story) -> list[str]:
-    levels = story.result.levels
+def _levels(say: Phrases) -> list[str]:
+    levels = say.result.levels
 
     def cells(at: int) -> Sequence[Any]:
         level = levels[at]
-        start = story.span(level.start_interval) if level.start_interval else ""
-        value = story.value(level)
-        return story.place(level.start), start, value, _range(story, at), story.remark(level)
+        start = say.span(level.start_interval) if level.start_interval else ""
+        return say.place(level.start), start, say.value(level), say.bounds(level), say.remark(level)
 
-    heading = ("From", "90% interval", story.what.capitalize(), "90% interval", "Change")
+    heading = ("From", "90% interval", say.what.capitalize(), "90% interval", "Change")
     return _latest(heading, range(len(levels)), cells)
 
 
-def _alarms(story: Story) -> list[str]:
+def _alarms(say: Phrases) -> list[str]:
     def cells(at: int) -> Sequence[Any]:
-        alarm = story.result.alarms[at]
-        start = story.span(alarm.change_interval) if alarm.change_interval else ""
-        size = "unknown" if alarm.size is None else story.amount(alarm.size)
-        sizes = " to ".join(map(story.amount, alarm.size_interval or ()))
-        return (
-            story.place(alarm.index),
-            alarm.side,
-            story.place(alarm.change_index),
-            start,
-            size,
-            sizes,
-        )
+        alarm = say.result.alarms[at]
+        start = say.span(alarm.change_interval) if alarm.change_interval else ""
+        size = "unknown" if alarm.size is None else say.amount(alarm.size)
+        sizes = " to ".join(map(say.amount, alarm.size_interval or ()))
+        return say.place(alarm.index), alarm.side, say.place(alarm.change_index), start, size, sizes
 
-    size = "Ratio of spreads" if story.in_spread else "Size"
+    size = "Ratio of spreads" if say.in_spread else "Size"
     heading = ("Alarm", "Side", "Estimated start", "90% interval", size, "90% interval")
     scope = "Each line uses only the values up to its alarm, and since any restart."
-    return [_tag("p", scope), *_latest(heading, range(len(story.result.alarms)), cells)]
+    return [_tag("p", scope), *_latest(heading, range(len(say.result.alarms)), cells)]
 
 
 def _checks(each: Charted) -> list[str]:
@@ -209,8 +192,8 @@ def _section(each: Charted, summary: Summary, notes: list[str]) -> list[str]:
     picture = _image(draw(each), "The data with their levels, and the chart's statistics")
     parts = [_verdict(summary), picture, *notes]
     if each.result.alarms:
-        parts += [_tag(level, f"{summary.story.what.capitalize()}s, in hindsight")]
-        parts += [*_levels(summary.story), _tag(level, "Alarms"), *_alarms(summary.story)]
+        parts += [_tag(level, f"{summary.say.what.capitalize()}s, in hindsight")]
+        parts += [*_levels(summary.say), _tag(level, "Alarms"), *_alarms(summary.say)]
     parts += [_tag(level, "Checks of the assumptions"), *_checks(each)]
     return [*parts, _tag(level, "Settings"), _settings(each)]
 

@@ -31,7 +31,7 @@ def _terms(error: float, fitted: int) -> tuple[float, float]:
 def running_fits(
     values: np.ndarray, fitted: int, ordered: np.ndarray, heights: np.ndarray, levels: np.ndarray
 ) -> None:
-    """Put the best level for the first m values in `levels[m]`, and its log-likelihood in `heights`.
+    """Fit the first m values: put the level in `levels[m]`, and the log-likelihood in `heights`.
 
     `ordered` is room for `FEW` values.
     """
