@@ -78,7 +78,7 @@ def test_intervals_are_not_idly_wide(rng):
 @pytest.mark.parametrize("shift", [0.7, 2, 40])
 def test_the_linear_fit_agrees_with_a_fit_at_every_start(rng, known, shift):
     x = rng.standard_t(4, 90) + shift * (np.arange(90) >= 70)
-    sd = noise_of(x).sd * (1 + 2 / 89)
+    sd = 0.9 * noise_of(x).sd * (1 + 2 / 89)
     grid = np.linspace(x.min(), x.max(), 3000)
     terms = -3 * np.log1p(((x[:, None] - grid) / sd) ** 2 / 5)
     weights = np.full(90, -np.inf)

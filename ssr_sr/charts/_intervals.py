@@ -27,6 +27,7 @@ from .change_points import middle_mean
 # %% ../../nbs/support/charts/intervals.ipynb #e49d995d
 TAIL = 0.05
 _VARIANCE = 1.1**2  # of a level fitted to one value, with a margin
+_T_SCALE = 0.9  # of the t5 errors, in standard deviations; at 1 the start's interval is idly wide
 
 
 class Intervals(NamedTuple):
@@ -39,14 +40,15 @@ class Intervals(NamedTuple):
 def _weighed(
     values: np.ndarray, first: int, known: bool, fitted: int, carried: float, way: float
 ) -> Intervals:
-    """Return the intervals for values in units of their noise."""
+    """Return the intervals for values in units of their errors' scale."""
+    variance = _VARIANCE / _T_SCALE**2 if fitted == LEVEL else _VARIANCE
     values = np.minimum(np.maximum(values, -1e40), 1e40)
     values[np.isnan(values)] = 0
     fits, ordered = np.empty((2, 2, len(values) + 1)), np.empty(FEW)
     running_fits(values, KNOWN if known else fitted, ordered, fits[0, 0], fits[0, 1])
     running_fits(values[::-1].copy(), fitted, ordered, fits[1, 0], fits[1, 1])
     starts = np.empty((3, len(values) - first))
-    weigh_starts(values, fits[0], fits[1], first, known, _VARIANCE, carried, way, starts)
+    weigh_starts(values, fits[0], fits[1], first, known, variance, carried, way, starts)
     low, high, pools = pool_starts(starts, TAIL)
     sizes = size_quantile(starts, pools, TAIL), size_quantile(starts, pools, 1 - TAIL)
     return Intervals((first + low, first + high), sizes)
@@ -133,8 +135,9 @@ class Step(NamedTuple):
             net = net - carried * np.concatenate([[opening], net[:-1]])
         sd, _, count = noise_of(net)
         sd = sd * (1 + 2 / count + 2 / count**2) if sd else _next_to_nothing(net)
-        start, sizes = _weighed(net / sd, first, self._from_zero, LEVEL, carried, self.way)
-        return Intervals(start, (sizes[0] * sd, sizes[1] * sd))
+        unit = _T_SCALE * sd
+        start, sizes = _weighed(net / unit, first, self._from_zero, LEVEL, carried, self.way)
+        return Intervals(start, (sizes[0] * unit, sizes[1] * unit))
 
 
 def _next_to_nothing(values: np.ndarray) -> float:
