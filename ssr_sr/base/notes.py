@@ -182,7 +182,9 @@ _Listener = Callable[[Note, type[Warning]], None]
 
 def _warn(note: Note, category: type[Warning]) -> None:
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("ssr_sr."):
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
+        ("ssr_sr.", "contextlib")
+    ):
         frame, level = frame.f_back, level + 1  # blame the caller's line, not ours
     warnings.warn(category(note), stacklevel=level)
 

@@ -11,7 +11,14 @@ from typing import Any
 import numpy as np
 
 from ..base.compiled import inline, kernel
-from ._kernels.placing import PLACING, centred, has_room, place, rank_in_season
+from ssr_sr.method._kernels.placing import (
+    PLACING,
+    centred,
+    has_room,
+    place,
+    prepare_for,
+    rank_in_season,
+)
 from ._kernels.scoring import RAW, next_score
 from ._kernels.steps import take_score
 from .ranked import FULL, LOWER, MISSING, QUIET, UNBOUNDED, Ranked, blank_state
@@ -68,7 +75,7 @@ def _feed(
 ) -> tuple[int, int]:
     state = states[0]
     for k in range(done, len(values)):
-        state.season = seasons[k] if len(seasons) else state.season
+        prepare_for(states, tree, memory, values, seasons, k)
         event = _step(states, table, tree, memory, values[k])
         if event > LOWER:
             return k, event

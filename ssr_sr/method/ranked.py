@@ -6,6 +6,7 @@
 __all__ = ['QUIET', 'UPPER', 'LOWER', 'MISSING', 'FULL', 'UNBOUNDED', 'UNBOUNDED_MESSAGE', 'blank_state', 'Ranked']
 
 # %% ../../nbs/support/method/ranked.ipynb #00209b7a
+import functools
 import math
 from typing import Any, ClassVar
 
@@ -29,6 +30,7 @@ UNBOUNDED_MESSAGE = Sentence(
     )
 )
 _NO_SEASONS = np.empty(0, np.int64)
+_ENTRIES: dict[tuple, Any] = {}  # the compiled steps, by kernel and by which arrays they take
 
 
 def blank_state(
@@ -66,7 +68,10 @@ class Ranked:
         self._state, self._tree = np.empty_like(fresh), rank_tree.new_tree(len(fresh))
         self._memory = np.zeros(1024, MEMORY) if autocorrelated else None
         self._held = (self._state, table, self._tree, self._memory)
-        self.step = prebound(self._kernels[0], self._held, 0.0)
+        variant = self._kernels[0], table is None, autocorrelated
+        if variant not in _ENTRIES:  # a millisecond's work, and a batch starts once for each alarm
+            _ENTRIES[variant] = prebound(self._kernels[0], self._held, 0.0).func
+        self.step = functools.partial(_ENTRIES[variant], *self._held)
         self.restart(0)
 
     def feed(self, values: np.ndarray, slots: Any = None) -> tuple[np.ndarray, int]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base.compiled import kernel
 from ...method._kernels.mixing import MIXING, take_cell
-from ...method._kernels.placing import PLACING, has_room, place
+from ...method._kernels.placing import PLACING, has_room, place, prepare_for
 from ...method._kernels.scoring import KNOWN_MEDIAN
 from ...method.mixture import cell
 from ...method.ranked import FULL, LOWER, MISSING, QUIET
@@ -40,7 +40,7 @@ def feed(
     """Take values from number `done` until an event; return how far that got, and the event."""
     state = states[0]
     for k in range(done, len(values)):
-        state.season = seasons[k] if len(seasons) else state.season
+        prepare_for(states, tree, memory, values, seasons, k)
         event = step(states, lines, tree, memory, values[k])
         if event > LOWER:
             return k, event
