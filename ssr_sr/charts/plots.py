@@ -77,7 +77,8 @@ def draw_series(
     for beyond, edge, mark in ((y > high, 0.97, "^"), (y < low, 0.03, "v")):
         if len(off := x[beyond & ~inside]):
             place = axes.get_xaxis_transform()
-            axes.plot(off, np.full(len(off), edge), mark, color=style.PURPLE, transform=place)
+            look: Any = {"color": style.PURPLE, "transform": place, "label": "off the scale"}
+            axes.plot(off, np.full(len(off), edge), mark, **look)
     if median is not None:
         axes.axhline(median, color=style.GREY, linewidth=1)
     axes.set_ylabel(style.literal(name or "value"), wrap=True)
@@ -100,7 +101,7 @@ def _draw_data(axes: Axes, result: "Result", x: np.ndarray) -> None:
     levels = [level for level in result.levels if abs(level.value) < 1e300]
     heights = np.array([level.value for level in levels])
     starts, stops = np.array([(it.start, it.stop - 1) for it in levels], int).reshape(-1, 2).T
-    lines, label = [heights], "level"
+    lines, label = [heights], "level" + ", over a cycle" * (result.chart.period > 1)
     if result.chart.detect == "scale" and levels:
         seen = result._hindsight
         middles = np.minimum(
@@ -128,7 +129,8 @@ def _draw_statistics(axes: Axes, result: "Result", x: np.ndarray) -> None:
             look: Any = {"linewidth": 1.5 if len(x) < 1000 else 0.6, "marker": "." * (len(x) < 3)}
             axes.plot(x[there], sign * path[there], color=colour, label=label, **look)
             axes.axhline(sign * limit, color=colour, linestyle="--", linewidth=1)
-            shown = f"{side} limit {scale.prefix}{getattr(chart.limits, side):.5g}"
+            stated = getattr(chart.limits, side)
+            shown = f"{side} limit {stated:.5g}" + f", drawn at {limit:.3g}" * bool(limit != stated)
             align: Any = {"va": "bottom" if sign > 0 else "top", "color": colour, "fontsize": 10}
             align["bbox"] = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
             place, gap = ("axes fraction", "data"), (4, 3 * sign)
