@@ -95,6 +95,8 @@ def test_a_dash_that_may_not_be_a_sign():
         "   temp    mass / 0  20.1  250.35 / 1   NaN  250.82 / 2  20.1  250.33",
         '"site" "mass" / "Well 97" 250.35 / "Pond" 250.82 / "Well 4" 250.33',
         "n,mass,note / 1,250.35 / 2,250.82,wet / 3,250.33",
+        "id,mass,comment / S1,250.35 / S2,250.82 / S3,250.33",
+        "n  temp   mass   ph / 1        250.35  7.0 / 2        250.82  7.0 / 3        250.33  7.1",
         "n,mass,again / 1,250.35,250.3 / 2,250.82, / 3,250.33,",
         "n,mass,ph / 1,250.35 / 2,250.82,7.0 / 3,250.33",
     ],
@@ -113,6 +115,9 @@ def test_each_cell_stays_in_its_column(text):
         "n  temp  mass  ph / 1  20.1  25.1  17.0 / 2  25.3  17.1 / 3  20.1  25.1  17.0",
         "n   temp    mass   ph / 1   20.1  250.35  7.0 / 2 250.82 7.0 / 3   20.1  250.33  7.1",
         "n,by,mass,note / 1,JB,250.1,ok / 2,250.3,ok / 3,JB,250.1,ok",
+        "n,temp,mass,ph, / 1,20.1,250.1,7.0, / 2,250.3,7.1, / 3,20.1,250.1,7.0,",
+        "n,temp,mass,ph,note / 1,20.1,250.1,7.0, / 2,250.3,7.1, / 3,20.1,250.1,7.0,wet",
+        "n,temp,mass,ph /  / 1,250.1,7.0 / 2,250.3,7.1",
         "n,by,mass / 1,JB,250.1 / 2,250.3 / 3,JB,250.1",
         "date,mass / 2024-01-13,5.1 / 5.3 / 2024-01-15,4.9",
         "date,mass / 2024-01-13,5.1 / 2024-01-14;5.3 / 2024-01-15,4.9",
@@ -224,6 +229,11 @@ TOA5 = '"TOA5","Site","CR300","77","Std.10","CPU:a","5","Hourly"'
         ("".join(f"Setting {a}{b},1.5 / " for a in "abcd" for b in "abcd") + DATED, None),
         ("[Header] / Date,2024-01-01 / Points,4 / [Data] / " + DATED, None),
         ("Masses, by day, of line 4, in full / " + DATED, None),
+        (
+            "Logger: X / Serial: 1234567890 / From: 2024-01-13 10:00 / To: 2024-01-17 10:00 / "
+            + DATED,
+            None,
+        ),
         ("# a, b / " * 100 + DATED, None),
         (DATED.replace("mass", "mass / ,NTU"), "NTU"),
         (DATED.replace("mass", "mass / UTC,µS/cm"), "μS/cm"),
@@ -251,7 +261,7 @@ TOA5 = '"TOA5","Site","CR300","77","Std.10","CPU:a","5","Hourly"'
             "m/s",
         ),
     ],
-    ids=range(21),
+    ids=range(22),
 )
 @pytest.mark.parametrize("column", [None, "mass"])
 def test_what_stands_above_the_data(text, unit, column):
@@ -286,6 +296,11 @@ GRID = " / ".join(f"{year}," + ",".join(map(str, range(12))) for year in (2022, 
         (DATED + " / 2024-01-17,not detected", "censored"),
         ("mass / 5.1 / 5.3 / below the detection limit", "censored"),
         ("N  +  5.35 g / N  +  OVER g / N  -  5.33 g", "censored"),
+        (DATED + " / Jan 2024,20.5 / 2024-02-01,5", "not-a-time"),
+        (
+            "Year,Month,x / 2024,Jan,1 / 2024,Feb,2 / 2024,Mar,3 / 2024,Q1,6 / 2024,Apr,4",
+            "not-a-time",
+        ),
         ("N,+,5.1 / N,-,5.2 / N,+,5.1 / N,E,5.3", "not-a-number"),
         ("id,remark,lead / S1,<,0.5 / S2,,1.8", "censored"),
         ("id lead / S1 < 0.5 / S2 1.8 / S3 1.2", "censored"),
@@ -295,7 +310,7 @@ GRID = " / ".join(f"{year}," + ",".join(map(str, range(12))) for year in (2022, 
         ("year,month,day,result / 2024,1,1,red / 2024,1,2,green", "categories"),
         ("date,time,result / 2024-01-13,10:00,PASS / 2024-01-13,11:00,FAIL", "categories"),
     ],
-    ids=range(26),
+    ids=range(28),
 )
 def test_refusals_offer_no_option_that_would_lose_data(text, kind):
     with pytest.raises(FileError) as caught:

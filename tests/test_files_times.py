@@ -85,6 +85,11 @@ def test_the_parts_can_be_named():
     assert read("year,month,x / 2024,2,1", time="month").series.index[0] == MONTHS[4]
 
 
+def test_a_countdown_beats_a_date_that_never_changes():
+    text = "valid,sample,x / 2024-06-01,3,7 / 2024-06-01,2,9 / 2024-06-01,1,4"
+    assert read(text).series.tolist() == [4, 9, 7]
+
+
 def test_a_year_printed_once_is_filled_down():
     reading = read("Year,Month,x / 2023,Nov,1 / ,Dec,2 / 2024,Jan,3 / ,Feb,4")
     assert reading.series.index.tolist() == list(MONTHS[1:5]) and kinds(reading) == ["filled-down"]

@@ -127,9 +127,8 @@ class _Layout(NamedTuple):
         if len(met) != 1:
             return -1
         left, right = edges[met[0]]
-        return (
-            met[0] if start in left or end in right or min(left) < start < end < max(right) else -1
-        )
+        nested = (start - min(left)) * (max(right) - end) > 0  # one lies within the other
+        return met[0] if start in left or end in right or nested else -1
 
 
 def _lined_up(layout: _Layout, lines: list[list[Span]]) -> _Layout | None:

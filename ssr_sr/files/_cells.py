@@ -17,8 +17,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.notes import FileError, Note
-from ._source import check_size, read_bytes  # noqa: F401
-from ._words import name_key  # noqa: F401
+from ._source import check_size
 
 # %% ../../nbs/support/files/cells.ipynb #ecdb97ad
 PADDING = " \t\r\n\x00\x02\x03\x1a\xa0\u200b\u200e\u200f\u202f\u3000\ufeff"

@@ -89,8 +89,9 @@ def find_separator(lines: list[str], decimal: str | None) -> str:
     alone = {shape: next(iter(_cells(shape, NO_SEPARATOR)), "") for shape in set(shapes)}
     spelled = {shape: spell(cell) for shape, cell in alone.items()}
     whole = [at for at, shape in enumerate(shapes) if spelled[shape] or is_duration(alone[shape])]
-    if space.holding > 2 * len(whole) and space.digits > chosen.digits:
-        if chosen.holding <= space.holding / 2 and not (chosen.headed and not space.headed):
+    doubt = 4 if chosen.headed else 1  # settings above a table are full of spaces
+    if space.holding > 2 * len(whole) and space.digits > doubt * chosen.digits:
+        if chosen.holding <= space.holding / 2:
             return " "
         if best == ",":
             return _comma_or_space(comma, space, shapes, decimal)
@@ -187,7 +188,7 @@ def split_quickly(data: bytes, separator: str) -> Grid | None:
     for start in range(0, len(ends) if padded else 0, _BLOCK):
         _trim(text, starts[start : start + _BLOCK], ends[start : start + _BLOCK])
     widths = np.diff(lasts, prepend=-1).astype(np.int32)
-    firsts = lasts - widths + 1
+    firsts = lasts.astype(np.int32) - widths + 1
     grid = Grid(data, starts, ends, firsts, widths, np.arange(1, len(lasts) + 1), separator)
     if (starts[firsts] == ends[firsts]).any():
         grid = grid.take(np.logical_or.reduceat(starts < ends, firsts))

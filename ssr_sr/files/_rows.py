@@ -18,7 +18,7 @@ from ._numbers import NumberStyle, rough_numbers
 from ._spellings import DATA, cell_kind
 from ._summaries import WIDEST, Key, find_key, find_summaries, note_odd_labels
 from ._table import Table
-from ._words import is_unit, name_key, summary_grade
+from ._words import REMARK_WORDS, is_unit, name_key, summary_grade, words_of
 
 # %% ../../nbs/support/files/rows.ipynb #7c18b130
 def _outline(label: str) -> str:
@@ -180,35 +180,58 @@ def _stops_early(table: Table, short: np.ndarray, style: NumberStyle) -> bool:
     )
 
 
-def _check_widths(table: Table, style: NumberStyle) -> None:
+def _check_long_rows(table: Table) -> None:
     widths, width = table.grid.widths, len(table.names)
-    bad, usual = np.zeros(len(table), bool), np.bincount(widths).argmax()
+    usual, unused_end = (
+        np.bincount(widths).argmax(),
+        not table.names[-1] or table.kinds[-1] != "number",
+    )
     for place in np.flatnonzero(widths > width).tolist():
         row = table.grid.row(place)
-        shifted = len(row) > usual and cell_kind(row[width - 1]) == "number"
-        if any(row[width:]) or (shifted and (table.names[-1] == "" or table.kinds[-1] != "number")):
+        shifted = unused_end and len(row) > usual and cell_kind(row[width - 1]) == "number"
+        if shifted or any(row[width:]):
             raise _ragged(table, place)
-    if not (short := widths < width).any():
+
+
+def _misplaced(table: Table, typed: list[int]) -> np.ndarray:
+    """Say which short rows hold a cell that does not suit its column."""
+    widths, bad = table.grid.widths, np.zeros(len(table), bool)
+    for at in range(max(typed, default=-1) + 1):
+        is_last = widths == at + 1
+        if at in typed:  # an empty last cell may be a later one that slid forward
+            bad |= ~table.holds(at, table.kinds[at], "")
+            bad |= is_last & table.holds(at, "") & (widths < np.bincount(widths).argmax())
+        else:
+            bad |= is_last & table.holds(at, "number")
+    for place in np.flatnonzero(widths == 1).tolist():
+        bad[place] |= table.grid.separator == " " or _is_miscut(table, table.grid.row(place))
+    return bad & (widths < len(table.names))
+
+
+def _check_short_rows(table: Table, style: NumberStyle) -> None:
+    widths, width = table.grid.widths, len(table.names)
+    if widths.min() >= width:
         return
     typed = [at for at, kind in enumerate(table.kinds) if kind in DATA]
-    numbers = np.any([table.holds(at, "number") for at in range(widths[short].max())], axis=0)
-    for at in typed:
-        bad |= short & ~table.holds(at, table.kinds[at], "")
-    for at in set(range(min(width, WIDEST))) - set(
-        typed
-    ):  # a number that slid into a column of words
-        bad |= short & table.holds(at, "number") & (widths == at + 1) & (at < max(typed, default=0))
-    for place in np.flatnonzero(widths == 1).tolist():
-        bad[place] |= _is_miscut(table, table.grid.row(place))
-    lacking = numbers & (widths <= max(typed, default=0))
-    if table.grid.separator == " ":
-        lacking |= widths == 1
-    if lacking.any() and not bad.any() and _stops_early(table, lacking, style):
-        words = (
-            "most rows, from row {row}, have {count:#cell} for {width} columns; their values show "
-            "that the last columns are the empty ones"
-        )
+    numbers = np.any(
+        [table.holds(at, "number") for at in range(widths[widths < width].max())], axis=0
+    )
+    bad, lacking = _misplaced(table, typed), numbers & (widths <= max(typed, default=0))
+    unmatched = [
+        name
+        for name in table.names[widths.max() :]
+        if name and REMARK_WORDS.isdisjoint(words_of(name))
+    ]
+    if unmatched and table.kinds.count("number") > 1:
+        raise _ragged(table, 0)
+    if bad.any() or (lacking.any() and not _stops_early(table, lacking, style)):
+        raise _ragged(table, int((bad | lacking).argmax()))
+    if lacking.any() or unmatched:
         first = lacking.argmax()
+        words = (
+            "most rows, from row {row}, have {count:#cell} for {width} columns; the last columns "
+            "were taken to be the empty ones"
+        )
         tell(
             Note(
                 "short-rows",
@@ -218,11 +241,6 @@ def _check_widths(table: Table, style: NumberStyle) -> None:
                 width=width,
             )
         )
-    elif (bad := bad | lacking).any():
-        raise _ragged(table, int(bad.argmax()))
-    elif table.names[widths.max() :] != [""] * (width - widths.max()) and len(typed) > 2:
-        words = "no row has a cell for {names:listed}; the cells were matched to the first names"
-        tell(Note("short-rows", words, names=table.names[widths.max() :]))
 
 
 def sift(table: Table, style: NumberStyle, by: int | None = None) -> Table:
@@ -251,6 +269,7 @@ def sift(table: Table, style: NumberStyle, by: int | None = None) -> Table:
         raise _another_table(table, start)
     kept = table.without(verdicts | {"footer-row": np.arange(len(table)) >= start})
     if kept.grid.separator:
-        _check_widths(kept, style)
+        _check_long_rows(kept)
+        _check_short_rows(kept, style)
     note_odd_labels(kept, key if kept is table else find_key(kept, style), by)
     return kept

@@ -85,7 +85,7 @@ def _signs_of(table: Table, at: int, taken: Collection[int], chosen: bool) -> in
             plain = True
         if plain and (not name or (weighed and "+" in signs)):
             return other
-        if "+" in signs or not name:
+        if len(signs) > 1 or not name:
             _doubt(table, other, at, chosen)
     return None
 

@@ -117,7 +117,10 @@ def guess_time(table: Table, taken: Collection[int], style: NumberStyle, measure
             opener != "clock" or not dated
         )
 
-    if chains := sorted(_candidates(table, free, style), key=merit, reverse=True):
+    counters = [at for at in free if is_counter(table, at, style)]
+    falling = [{at: "number"} for at in counters if np.diff(_runs(table, at, style))[0] < 0]
+    if chains := list(_candidates(table, free, style)):  # a countdown beats a date that is constant
+        chains = sorted(chains + falling, key=merit, reverse=True)
         best = chains[0]
         rivals = [
             at
@@ -150,7 +153,7 @@ def guess_time(table: Table, taken: Collection[int], style: NumberStyle, measure
                     remedy=Option("time", table.handle(at)),
                 )
             )
-    if counters := [at for at in free if is_counter(table, at, style)]:
+    if counters:
         return {counters[0]: "number"}
     for at in (at for at in free if table.kinds[at] == "text"):
         named = is_named(table, at, DATE_WORDS) or _TIME_NAME.fullmatch(table.names[at])

@@ -8,18 +8,19 @@ __all__ = ['DAY', 'Times', 'in_order', 'not_a_time', 'times_from_fields', 'dates
 # %% ../../nbs/support/files/times.ipynb #61b313e2
 import calendar
 import datetime
+from difflib import SequenceMatcher
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..base.notes import FileError, Note, Option, tell
-from ._cells import Column
+from ._cells import Column, shape_of
 from ._spellings import Fields
 from ._words import MISSING
 
 # %% ../../nbs/support/files/times.ipynb #e4708dfb
-DAY = 86_400_000_000  # microseconds
+DAY = np.int64(86_400_000_000)  # microseconds
 
 
 class Times(NamedTuple):
@@ -27,7 +28,7 @@ class Times(NamedTuple):
 
     labels: pd.Index
     keys: np.ndarray | None = None
-    cycle: int | None = None  # after which the keys start again, as times of day do
+    cycle: np.int64 | None = None  # after which the keys start again, as times of day do
     date_order: str | None = None  # if the file showed it
 
 
@@ -38,12 +39,12 @@ def in_order(times: pd.Index | np.ndarray) -> bool:
 
 
 def not_a_time(column: Column, bad: np.ndarray, keys: np.ndarray, cause: str) -> FileError:
-    """Refuse the first bad time. Offer to do without times only where the order would hold."""
+    """Refuse the first bad time. Offer to do without times only for a slip in an ordered file."""
     at, steps = int(bad.argmax()), np.diff(keys[~bad])
     advice, options = "", {"remedy": Option("time", False), "other": Option("order", "reverse")}
 
-    near = abs(len(column[at]) - len(column[int(bad.argmin())])) < 3
-    if column[at].casefold() not in MISSING and not (near and any(map(str.isdigit, column[at]))):
+    cell, good = shape_of(column[at]), shape_of(column[int(bad.argmin())])
+    if cell.casefold() not in MISSING and SequenceMatcher(None, cell, good).ratio() < 0.75:
         advice = ", or delete the row if it is no measurement"
     elif (steps >= 0).all():
         advice = ", or chart the rows as they stand with {remedy}"
@@ -87,7 +88,9 @@ def _days(fields: Fields, order: str) -> tuple[np.ndarray, Any]:
         month = np.int32(1)
     bad = (year < 1000) | (year > 2999) | (month < 1) | (month > 12)
     months = np.clip((year - 1970) * 12 + month - 1, -12_000, 13_000)
-    firsts = np.arange(months.min(), months.max() + 13).astype("M8[M]").astype("M8[D]").astype(int)
+    firsts = (
+        np.arange(months.min(), months.max() + 13).astype("M8[M]").astype("M8[D]").astype(np.int32)
+    )
     months -= months.min()
     first = firsts.take(months)
     if "week" in fields:  # week 1 holds 4 January, and starts on a Monday
@@ -114,7 +117,7 @@ def _orders_to_try(fields: Fields) -> list[str]:
 
 
 def _day_text(key: int) -> str:
-    day = datetime.date(1970, 1, 1) + datetime.timedelta(int(key // DAY))
+    day = datetime.date(1970, 1, 1) + datetime.timedelta(microseconds=int(key))
     return f"{day.day} {calendar.month_name[day.month]} {day.year}"
 
 
