@@ -92,6 +92,7 @@ website:
       - section: Manual
         contents:
           - nbs/api.ipynb
+          - docs/results.md
           - docs/command-line.md
           - docs/jobs.md
           - docs/files.md

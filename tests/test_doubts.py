@@ -55,6 +55,11 @@ def test_clean_data_are_seldom_doubted(rng, means):
     assert sum(bool(CHART.run(x).doubts) for x in [*series, *np.round(series[:20])]) <= 5
 
 
+def test_a_shift_in_coarse_data_is_not_taken_for_lopsided_ties(rng):
+    series = 2 * np.round((rng.normal(size=(20, 200)) + (TIME[:200] >= 100)) / 2)
+    assert sum(bool(CHART.run(x).doubts) for x in series) <= 3
+
+
 def test_a_long_square_wave_is_a_season_and_not_steps(rng):
     x = rng.normal(size=3000) + 20 * (np.arange(3000) % 288 < 100)
     assert "period=288, with no median, and arl0=1000" in only(CHART.run(x), "season").message

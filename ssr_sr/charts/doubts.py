@@ -313,10 +313,17 @@ def _outliers(result: "Result", seen: Hindsight) -> Doubt | None:
 
 
 def _ties(result: "Result", seen: Hindsight) -> Doubt | None:
-    note = swamping(result.chart._engine, result.options, seen.values[seen.fit.telling])
-    if note is None or not (note.values["grave"] or note.values["share"] > 0.75):
+    fit, values = seen.fit, seen.values[seen.fit.telling]
+    if result.options.median is not None:  # a shifted stretch leans for a good reason
+        distances = np.abs(fit.fitted - result.options.median)[fit.telling]
+        nearest = values[distances == distances.min(initial=math.inf)]
+        values = nearest if len(nearest) >= 20 else values
+    if (note := swamping(result.chart._engine, result.options, values)) is None:
+        return None
+    if not note.values["grave"] and note.values["share"] < 0.75 + 0.5 / math.sqrt(len(values)):
         return None  # symmetric ties this common do not yet move the rate
-    return _doubt("ties", note.template + ".", note.values["grave"], **note.values)
+    words = "Where the level is nearest the median, " * bool(len(values) < fit.telling.sum())
+    return _doubt("ties", words + note.template + ".", note.values["grave"], **note.values)
 
 # %% ../../nbs/support/charts/doubts.ipynb #f30a62de
 def find_doubts(result: "Result", seen: Hindsight) -> list[Doubt]:
