@@ -34,6 +34,14 @@ def test_the_arl_is_between_four_fifths_and_twice_the_design(chart, draw):
     assert 400 - 3 * found.se < found.value < 1000 + 3 * found.se
 
 
+def test_a_shift_is_not_learnt_as_memory():
+    bare, insured = (
+        Cusum(known_median=False, autocorrelated=a).delay(0.5, tau=200, trials=1500)
+        for a in (False, True)
+    )
+    assert insured.value < 1.15 * bare.value + 2 * np.hypot(bare.se, insured.se)
+
+
 def test_the_seasons_levels_and_the_units_do_not_matter():
     x, chart = ar(0.7)(np.random.default_rng(0), 700), Cusum(limit=9, period=7, autocorrelated=True)
     plain = chart.run(x).scores

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...base.compiled import inline, kernel
-from ..autoregression import MOST_LAGS, allowance, highest_order, penalty
+from ..autoregression import MOST_LAGS, allowance, highest_order, is_step, penalty
 
 # %% ../../../nbs/support/method/kernels/forecasts.ipynb #27d6782a
 _SAMPLE = 21
@@ -98,6 +98,26 @@ def _choose_coefficients(state: Any, n: int, seasonal: bool) -> None:
     phis[1] += allowance(total, order, n + n // 2 * seasonal)
 
 
+@inline
+def _centred(states: Any, memory: Any, k: int, spread: float) -> float:
+    return (_trimmed(states[0], memory[k].value) - states[memory[k].season].centre) / spread
+
+
+@inline
+def _step_in(states: Any, memory: Any, count: int, n: int, spread: float) -> tuple[int, float]:
+    """Return the number of values before a clear step, and their sum; or `count` and 0."""
+    split, before, explained = count, 0.0, 0.0
+    running = squares = products = last = 0.0
+    for k in range(1, count + 1):
+        value = _centred(states, memory, k - 1, spread)
+        running, squares, products = running + value, squares + value**2, products + value * last
+        if k < count and running * running * count > explained * k * (count - k):
+            split, before, explained = k, running, running * running * count / (k * (count - k))
+        last = value
+    clear = squares > 0 and is_step(explained / squares, products / squares, n)
+    return (split, before) if clear else (count, 0.0)
+
+
 @kernel
 def refit(states: Any, memory: Any, count: int, n: int, signed: bool) -> None:
     """Fit the model to `count` values, which amount to `n` once the seasons' means are fitted."""
@@ -108,8 +128,10 @@ def refit(states: Any, memory: Any, count: int, n: int, signed: bool) -> None:
     if not spread:
         return
     _set_centres(states, memory, count, spread)
+    split, before = _step_in(states, memory, count, n, spread)
+    early, late = before / split, -before / max(count - split, 1)
     for k in range(count):
-        newest = (_trimmed(state, memory[k].value) - states[memory[k].season].centre) / spread
+        newest = _centred(states, memory, k, spread) - (early if k < split else late)
         _push(state.lags, newest)
         for lag in range(MOST_LAGS + 1):
             state.sums[lag] += newest * state.lags[lag]
