@@ -3,6 +3,8 @@
 d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_url': '', 'lib_path': 'ssr_sr'},
   'syms': { 'ssr_sr._legacy.aliases': { 'ssr_sr._legacy.aliases._Alias': ( 'support/legacy/aliases.html#_alias',
                                                                            'ssr_sr/_legacy/aliases.py'),
+                                        'ssr_sr._legacy.aliases._Alias.__delattr__': ( 'support/legacy/aliases.html#_alias.__delattr__',
+                                                                                       'ssr_sr/_legacy/aliases.py'),
                                         'ssr_sr._legacy.aliases._Alias.__dir__': ( 'support/legacy/aliases.html#_alias.__dir__',
                                                                                    'ssr_sr/_legacy/aliases.py'),
                                         'ssr_sr._legacy.aliases._Alias.__getattr__': ( 'support/legacy/aliases.html#_alias.__getattr__',

@@ -110,3 +110,10 @@ def test_the_plot_draws_each_level_and_stays_clear_of_many_alarms():
     assert [line[0, 1] for line in levels.get_segments()] == [it.value for it in result.levels]
     ticks = [line for lines in statistic.collections for line in lines.get_segments()]
     assert len(ticks) == len(result.alarms) > 10 and all(np.ptp(it[:, 1]) < 0.1 for it in ticks)
+
+
+@pytest.mark.parametrize(("later", "said"), [(2, True), (10, False), (-2, False)])
+def test_alarms_are_called_one_shift_only_if_they_are(later, said):
+    x = np.random.default_rng(0).normal(size=150) + np.repeat([0, 2, later], 50)
+    result = Cusum().run(x, restart=True)
+    assert len(result.alarms) > 3 and ("one shift" in result.summary()) == said

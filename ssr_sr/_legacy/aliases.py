@@ -162,6 +162,9 @@ ALIASES = {
 }
 
 # %% ../../nbs/support/legacy/aliases.ipynb #788a74d0
+_replaced: dict[tuple[ModuleType, str], Any] = {}
+
+
 class _Alias(ModuleType):
     def _home(self, name: str) -> ModuleType:
         old = self.__name__.removeprefix("ssr_sr.")
@@ -181,7 +184,15 @@ class _Alias(ModuleType):
         if name.startswith("__"):
             super().__setattr__(name, value)
         else:
-            setattr(self._home(name), name, value)
+            home = self._home(name)
+            _replaced.setdefault((home, name), getattr(home, name, None))
+            setattr(home, name, value)
+
+    def __delattr__(self, name: str) -> None:  # how mock.patch undoes itself
+        home = self._home(name)
+        if (home, name) not in _replaced:
+            raise AttributeError(name)
+        setattr(home, name, _replaced.pop((home, name)))
 
 
 class _Finder:

@@ -40,7 +40,7 @@ class MixtureEngine(NamedTuple):
     @property
     def scale(self) -> Scale:
         """Paths are log(1 + R) of each side's total."""
-        return Scale(np.expm1, np.log1p, "log 1 + ")
+        return Scale(np.expm1, np.log1p)
 
     @property
     def largest_block(self) -> int:

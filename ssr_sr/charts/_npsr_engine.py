@@ -89,7 +89,7 @@ class NpsrEngine(NamedTuple):
     @property
     def scale(self) -> Scale:
         """Paths are logarithms of R_n, which is capped at 1e300."""
-        return Scale(_capped_exp, np.log, "log ")
+        return Scale(_capped_exp, np.log)
 
     @property
     def autocorrelated(self) -> bool:

@@ -54,12 +54,22 @@ def _intervals(say: Phrases, start: tuple[int, int], size: tuple[float, float] |
     return Note("intervals", words, when=say.somewhere(start), noun=noun, low=low, high=high)
 
 
+def _one_shift(say: Phrases) -> bool:
+    """Say whether every alarm comes from one stretch that is off the median, on its side."""
+    alarms = say.result.alarms
+    level = next(level for level in say.result.levels if alarms[0].index < level.stop)
+    if say.median is None or say.in_spread or not level.shifted or alarms[-1].index >= level.stop:
+        return False
+    return {alarm.side for alarm in alarms} == {"upper" if say.offset(level) > 0 else "lower"}
+
+
 def _repeats(say: Phrases, later: list[Alarm]) -> Note:
     sides = collections.Counter(alarm.side for alarm in later)
     tally = ", ".join(f"{count:,} {side}" for side, count in sides.items())
     tally = tally if len(sides) > 1 else f"{later[0].side} side"
     named, last = (later, "") if len(later) <= 3 else (later[-1:], "last ")
     words = "  After restarting, it alarmed {count:#more time} ({tally}), " + last + "at {at}."
+    words += " All these alarms are of one shift." * (_one_shift(say) and not _wanders(say))
     at = say.place(*(alarm.index for alarm in named))
     return Note("repeats", words, count=len(later), tally=tally, at=at)
 

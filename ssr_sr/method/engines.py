@@ -47,13 +47,10 @@ class Scale:
     ----------
     public, plotted : callable
         From a path to the scale of the limits, and back.
-    prefix : str
-        What to write before a limit to name the height at which it is plotted.
     """
 
     public: Callable[[Any], Any] = np.asarray
     plotted: Callable[[Any], Any] = np.asarray
-    prefix: str = ""
 
 # %% ../../nbs/support/method/engines.ipynb #c41de8d9
 class Running(Protocol):
