@@ -34,12 +34,9 @@ SETTINGS = {"known": {}, "unknown": {"known_median": False}, "period 7": {"perio
 
 
 def arl_ratio(chart: Chart, draw: Sampler, runs: int) -> Estimate:
-    gaps: list[int] = []
-    while len(gaps) < runs:  # a series holds many runs, so that dropping its last matters little
-        x = draw(RNG, int(chart.arl0 * min(runs, max(2e6 / chart.arl0, 1000))))
-        alarms = chart.run(x, restart=True).alarms
-        gaps += np.diff([-1] + [alarm.index for alarm in alarms]).tolist()
-    return mean_of(np.array(gaps) / chart.arl0)
+    """Chart one series long enough for about `runs` false alarms."""
+    alarms = chart.run(draw(RNG, int(chart.arl0 * runs)), restart=True).alarms
+    return mean_of(np.diff([-1] + [alarm.index for alarm in alarms]) / chart.arl0)
 
 
 def delay(chart: Chart, noise: str, shift: float, runs: int) -> Estimate:
@@ -112,8 +109,14 @@ def memory(runs: int) -> None:
             chart, lambda rng, n: signal.lfilter(*PROCESSES[process], NOISES[noise](rng, n)), runs
         )
 
-    cases = [(k, s, n) for k in KINDS for s in SETTINGS for n in NOISES]
-    cases = [case for case in cases if case[1:] != ("known", "exponential")]
+    pairs = [
+        ("known", "normal"),
+        ("known", "t3"),
+        ("unknown", "exponential"),
+        ("period 7", "normal"),
+    ]
+    cases = [(Mixture, "unknown", "normal"), (Mixture, "unknown", "t3")]
+    cases += [(kind, *pair) for kind in KINDS for pair in pairs]
     table(list(PROCESSES), {f"{k.short_name}, {s}, {n}": row(k, s, n) for k, s, n in cases})
 
 
