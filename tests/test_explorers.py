@@ -2,9 +2,11 @@
 
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from ssr_sr.course import explorers
+from ssr_sr.course._explore_run_lengths import spoilt
 from ssr_sr.course.panel import _Panel
 
 
@@ -59,6 +61,14 @@ def test_an_uploaded_files_columns_are_offered_in_menus(upload):
 def test_a_pair_may_be_typed(typed):
     by_menu = explorers.your_file.frame(upload=[FILE], columns="lab", minus="field")
     assert by_menu[1] and explorers.your_file.frame(upload=[FILE], **typed)[0] == by_menu[0]
+
+
+def test_the_option_that_a_doubt_suggests_may_be_typed():
+    values = spoilt(0.7, 0, 0)(np.random.default_rng(0), 300)
+    upload = [{"content": "".join(["x\n", *(f"{value:.4f}\n" for value in values)]).encode()}]
+    assert "autocorrelated=True" in explorers.your_file.frame(upload=upload)[0]
+    after, png = explorers.your_file.frame(upload=upload, more="autocorrelated=True; restart=True")
+    assert png and "autocorrelated=True" not in after
 
 
 def test_a_typed_median_is_read_as_the_file_writes_numbers():

@@ -42,17 +42,66 @@ def test_notebooks_are_small_and_hold_no_errors_or_widgets():
         assert "jupyter.widget-" not in path.read_text(encoding="utf-8"), path
 
 
-@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
-def test_a_chapter_has_an_explorer_and_folded_solutions(path):
-    code = [(cell, "".join(cell["source"])) for cell in cells(path) if cell["cell_type"] == "code"]
-    shown = [cell for cell, source in code if re.search(r"^explorers\.|^@Explorer", source, re.M)]
-    assert any("image/png" in output.get("data", {}) for output in shown[-1]["outputs"])
-    solutions = [cell for cell, source in code if re.search('"Solution"|^@solution', source)]
-    assert len(solutions) >= 2
-    assert all(cell["metadata"]["jupyter"]["source_hidden"] for cell in solutions)
+def source(cell):
+    return "".join(cell["source"])
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/streams.md"])
+def shown(cell):
+    return "".join("".join(output["data"]["text/markdown"]) for output in cell["outputs"])
+
+
+each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+WRITTEN_OUT = {1, 3, 4, 5, 6, 10, 24, 25, 26}  # these explorers call the chapter's own functions
+
+
+@each_chapter
+def test_a_chapter_has_an_explorer(path):
+    opening = "@Explorer" if int(path.name[:2]) in WRITTEN_OUT else r"(@Explorer|explorers\.)"
+    found = [cell for cell in cells(path) if re.search(f"^{opening}", source(cell), re.M)]
+    assert found
+    for cell in found:
+        assert any("image/png" in output.get("data", {}) for output in cell["outputs"])
+        assert "jupyter" not in cell["metadata"]
+
+
+@each_chapter
+def test_each_exercise_is_a_question_an_answer_a_check_and_a_solution(path):
+    """Running the chapter then tries each solution against the check before it."""
+    chapter, number = cells(path), int(path.name[:2])
+    starts = [k for k, cell in enumerate(chapter) if "**Exercise " in source(cell)]
+    assert len(starts) >= 2
+    for count, start in enumerate(starts, 1):
+        question, answer, check, solution = chapter[start : start + 4]
+        label, name = f"{number}.{count}", f"{number}-{count}"
+        assert f"**Exercise {label}.**" in source(question)
+        assert re.search(rf'^check\(\s*"{label}"', source(check), re.M)
+        assert source(solution).startswith(f'@solution("{label}")')
+        assert "Not tried" in shown(check) and shown(solution).startswith("<details>")
+        marked = answer["metadata"]["nbgrader"], check["metadata"]["nbgrader"]
+        assert [m["grade_id"] for m in marked] == [f"answer-{name}", f"check-{name}"]
+        assert marked[0]["solution"] and marked[1]["grade"] and marked[1]["points"] == 1
+        assert solution["metadata"]["jupyter"]["source_hidden"]
+        assert solution["metadata"]["tags"] == ["remove-input", "solution"]
+    assert sum(bool(re.search('@solution|"Solution"', source(c))) for c in chapter) == len(starts)
+    if any("#| default_exp" in source(cell) for cell in chapter):
+        assert any(source(chapter[k + 1]).startswith(("def ", "class ")) for k in starts)
+
+
+@each_chapter
+def test_code_that_is_folded_on_the_site_is_folded_in_jupyterlab(path):
+    for cell in cells(path):
+        if "#| code-fold: true" in source(cell):
+            assert cell["metadata"]["jupyter"]["source_hidden"]
+
+
+def test_no_heading_holds_tex():
+    """A contents list would show it raw."""
+    texts = [source(c) for path in NOTEBOOKS for c in cells(path) if c["cell_type"] == "markdown"]
+    texts += [path.read_text(encoding="utf-8") for path in ROOT.glob("docs/*.md")]
+    assert [line for text in texts for line in re.findall(r"^#+ .*\$.*\$.*", text, re.M)] == []
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/streams.md", "docs/jobs.md"])
 def test_python_examples_run_and_print_what_they_show(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     text, names = (ROOT / page).read_text(encoding="utf-8"), {}

@@ -49,8 +49,17 @@ def phase_one(
     return report.plot()
 
 # %% ../../nbs/support/course/explore_data.ipynb #c4876218
-def _typed_options(text: str) -> dict[str, Any]:
-    allowed, options = list(inspect.signature(read_series).parameters)[1:], {}
+def _keywords(function: Any) -> list[str]:
+    parameters = inspect.signature(function).parameters.values()
+    return [each.name for each in parameters if each.default is not each.empty]
+
+
+_READING, _DESIGN = _keywords(read_series), _keywords(KINDS["S-R"])
+_RUNNING = [name for name in _keywords(KINDS["S-R"].run) if name not in _READING]
+
+
+def _typed_options(text: str, wanted: list[str] = _READING) -> dict[str, Any]:
+    allowed, options = [*_READING, *_DESIGN, *_RUNNING], {}
     for setting in filter(str.strip, re.split(r"[;,]\s*(?=\w+\s*=)|(?<=[^=\s]);\s*$", text)):
         name, _, value = (part.strip() for part in setting.partition("="))
         if name not in allowed or not value:
@@ -60,7 +69,7 @@ def _typed_options(text: str) -> dict[str, Any]:
             options[name] = ast.literal_eval(value)
         except (ValueError, SyntaxError):
             options[name] = re.split(r"\s*,\s*", value) if name == "pair" else value
-    return options
+    return {name: value for name, value in options.items() if name in wanted}
 
 
 def _typed_number(text: str, decimal: str) -> float:
@@ -128,7 +137,8 @@ def your_file(
     centre = _typed_number(median, decimal) if median.strip() else None
     if centre is not None:
         print(f"The median is taken to be {centre:.12g}.")
-    chart = KINDS["S-R"](arl0=arl0, detect=detect, known_median=centre is not None)
-    result = chart.run(series, centre, subgroup=batches)
+    run = {"median": centre, "subgroup": batches} | _typed_options(more, _RUNNING)
+    design = {"arl0": arl0, "detect": detect, "known_median": run["median"] is not None}
+    result = KINDS["S-R"](**design | _typed_options(more, _DESIGN)).run(series, **run)
     print(result.summary(rows))
     return result.plot()
