@@ -1,11 +1,12 @@
 """Measure the mixture, seasons and autocorrelation through `run()`, on simulated data.
 
-    python benchmarks/beyond.py [limits rounding delays seasons memory cost] [--runs N]
+    python benchmarks/beyond.py [limits long_limits rounding delays seasons memory cost] [--runs N]
 
 An ARL is the mean gap between the alarms of a restarting chart, as a multiple of the one asked for.
 """
 
 import argparse
+import functools
 import warnings
 from collections.abc import Callable
 
@@ -15,6 +16,8 @@ from scipy import signal
 from ssr_sr import Chart, Cusum, DataWarning, Estimate, Mixture, ShiryaevRoberts
 from ssr_sr.base.distributions import Sampler, sampler
 from ssr_sr.base.estimates import mean_of
+from ssr_sr.base.parallel import map_blocks
+from ssr_sr.design import mixture_limits
 
 RNG = np.random.default_rng(2024)
 NOISES: dict[str, Sampler] = {name: sampler(name) for name in ("normal", "t3")}
@@ -67,6 +70,18 @@ def limits(runs: int) -> None:
 
     rows = {"known": row(), "unknown": row(known_median=False), "upper side": row(side="upper")}
     table([20, 100, 500], rows, WITH_ERROR)
+
+
+def long_limits(runs: int) -> None:
+    """Wait for the false alarms of long ARLs, on ranks drawn directly: `run()` would take hours."""
+
+    def measure(arl0: int) -> Estimate:
+        chart, count = Mixture(arl0), round(runs * 20 * (10_000 / arl0) ** 0.6)
+        task = functools.partial(mixture_limits._block, chart._design, chart.limits, 2**40, 0)
+        lengths = [block[2] for block in map_blocks(task, count, 20)]
+        return mean_of(np.concatenate(lengths) / arl0)
+
+    table([10_000, 100_000, 1_000_000], {"known": measure}, WITH_ERROR)
 
 
 def rounding(runs: int) -> None:
@@ -132,7 +147,7 @@ def cost(runs: int) -> None:
 
 
 if __name__ == "__main__":
-    groups = {f.__name__: f for f in (limits, rounding, delays, seasons, memory, cost)}
+    groups = {f.__name__: f for f in (limits, long_limits, rounding, delays, seasons, memory, cost)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", help=", ".join(groups))
     parser.add_argument("--runs", type=int, default=2000)
