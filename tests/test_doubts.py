@@ -137,3 +137,13 @@ def test_advice_on_pass_or_fail_data_keeps_the_rate(rng):
     only(CHART.run(x[:500], ties="random", seed=1), "ties")
     followed = ShiryaevRoberts(known_median=False).run(x, None, True, "random", seed=1)
     assert abs(len(followed.alarms) - 60) < 3 * 60**0.5 and not followed.doubts
+
+
+@pytest.mark.parametrize("n", [60, 80, 120])
+def test_a_slope_is_not_a_cycle_but_a_cycle_on_a_slope_is(n):
+    def kinds(x):
+        return [doubt.kind for doubt in ShiryaevRoberts(known_median=False).run(x).doubts]
+
+    slope, noise = np.arange(float(n)), np.random.default_rng(n).normal(0, 0.1, n)
+    assert "season" not in kinds(slope) + kinds(slope / 10) + kinds(slope + noise)
+    assert "season" in kinds(slope + noise + np.resize([0, 3, -2, 1, 4, -3, 0], n))

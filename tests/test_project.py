@@ -96,7 +96,7 @@ def test_code_that_is_folded_on_the_site_is_folded_in_jupyterlab(path):
 
 def test_no_heading_in_the_course_or_the_manual_holds_tex():
     """A contents list would show it raw."""
-    texts = [source(c) for path in CHAPTERS for c in cells(path) if c["cell_type"] == "markdown"]
+    texts = [source(c) for path in NOTEBOOKS for c in cells(path) if c["cell_type"] == "markdown"]
     texts += [path.read_text(encoding="utf-8") for path in ROOT.glob("docs/*.md")]
     assert [line for text in texts for line in re.findall(r"^#+ .*\$.*\$.*", text, re.M)] == []
 
