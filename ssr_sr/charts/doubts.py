@@ -98,7 +98,8 @@ def _cycle(fit: Fit, positions: np.ndarray) -> Cycle | None:
     if len(fit.levels) > 5:
         found = find_period(pulled_in(fit.net - middle_mean(fit.net)), positions, 5, 0.3)
         if not found and abs(np.sign(np.diff(fit.levels)).mean()) == 1:
-            changes = np.diff(fit.net)  # stairs fitted to a slope leave a sawtooth of their own
+            # Stairs fitted to a slope leave a sawtooth of their own, and so does floating point.
+            changes = np.round(np.diff(fit.net) / np.ptp(fit.levels), 9)
             return find_period(pulled_in(changes - middle_mean(changes)), positions[1:])
     return found or find_period(_centred_residuals(fit), positions)
 
