@@ -136,7 +136,8 @@ class _Judge:
             len(bounds) - 1,
         )
         carried = min(lasting_carry_over(scaled, count), WANDERING)
-        if carried < self.carried + 0.01 or neighbour_z(scaled, count) < 2.3:
+        gain = carried - self.carried  # a last small step up to WANDERING still counts
+        if gain <= 0.01 * (carried < WANDERING) or neighbour_z(scaled, count) < 2.3:
             return False
         self.carried = carried
         return True

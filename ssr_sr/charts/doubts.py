@@ -94,14 +94,18 @@ def _centred_residuals(fit: Fit) -> np.ndarray:
 
 
 def _cycle(fit: Fit, positions: np.ndarray) -> Cycle | None:
-    found = None
-    if len(fit.levels) > 5:
+    found, many = None, len(fit.levels) > 5
+    if many:
         found = find_period(pulled_in(fit.net - middle_mean(fit.net)), positions, 5, 0.3)
-        if not found and abs(np.sign(np.diff(fit.levels)).mean()) == 1:
-            # Stairs fitted to a slope leave a sawtooth of their own, and so does floating point.
-            changes = np.round(np.diff(fit.net) / np.ptp(fit.levels), 9)
-            return find_period(pulled_in(changes - middle_mean(changes)), positions[1:])
-    return found or find_period(_centred_residuals(fit), positions)
+    stairs = many and abs(np.sign(np.diff(fit.levels)).mean()) == 1  # they leave a sawtooth
+    if not found and not stairs:
+        found = find_period(_centred_residuals(fit), positions)
+    if found or not (stairs or fit.segments.carried >= WANDERING):
+        return found
+    with np.errstate(all="ignore"):  # on a slope, a cycle shows best in the changes
+        changes = np.nan_to_num(np.diff(fit.net), posinf=0, neginf=0)
+        changes = np.round(changes / (np.abs(changes).max() or 1), 9)
+    return find_period(pulled_in(changes - middle_mean(changes)), positions[1:], least=0.3)
 
 
 def _slots(result: "Result", positions: np.ndarray) -> tuple[np.ndarray, str | None]:
