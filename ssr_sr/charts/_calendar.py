@@ -96,13 +96,9 @@ def _slots(labels: Any, every: str) -> np.ndarray:
         slots = np.busday_count(days[0], days)
     else:
         step = _step_of(every)
-        clock = (
-            times.elapsed
-            if step < _DAY
-            else times.wall // _DAY * _DAY
-            if step == _DAY
-            else times.wall
-        )
+        clock = times.elapsed if step < _DAY else times.wall
+        if step == _DAY:  # the date alone, whatever the time of day
+            clock = clock // _DAY * _DAY
         slots = np.rint((clock - clock[0]) / step).astype(np.int64)
     return slots - slots[0]
 

@@ -50,13 +50,9 @@ def _aim(score: Score, shift: Any, dist: Any, phase1: Any) -> tuple[float, float
 
 def _check_aim(score: Score, zeta: float, shift: float, units: str, side: Any, solve: bool) -> None:
     """Refuse a shift whose zeta no chart can use, in the units in which it was given."""
-    watched = [
-        each for each in ("upper", "lower") if side != {"upper": "lower", "lower": "upper"}[each]
-    ]
-    highest = min(
-        calibration.largest_zeta(score) if solve else 5,
-        *(score_ceiling(score, each) for each in watched),
-    )
+    watched = [side] if side in ("upper", "lower") else ["upper", "lower"]
+    ceiling = min(score_ceiling(score, each) for each in watched)
+    highest = min(calibration.largest_zeta(score) if solve else 5, ceiling)
     if zeta <= highest:
         return
     if score.detect == "scale":
