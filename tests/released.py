@@ -58,7 +58,7 @@ def _signatures():
     modules = [m.name for m in pkgutil.walk_packages(ssr_sr.__path__, "ssr_sr.")]
     for path in ["ssr_sr", *(name for name in modules if "._" not in name)]:
         module, found[path] = importlib.import_module(path), {}
-        for name in module.__all__:
+        for name in getattr(module, "__all__", ()):
             thing = getattr(module, name)
             found[path][name] = (
                 parameters(thing) if inspect.isroutine(thing) or _is_ours(thing) else None
@@ -80,6 +80,10 @@ def _objects():
         "primed": ssr_sr.Cusum(limit=3.1, known_median=False, score="vdw", reference=SERIES[4:15]),
         "scale": ssr_sr.ShiryaevRoberts(zeta=0.25, limit=(3.6, 3.2), detect="scale"),
         "npsr": ssr_sr.NPSR(alpha=0.735, beta=1.324, p=0.691, limit=25),
+        "mixture": ssr_sr.Mixture(limit=25),
+        "seasons": ssr_sr.ShiryaevRoberts(zeta=0.25, limit=3.2, period=3),
+        "memory": ssr_sr.Cusum(zeta=0.25, limit=3.1, autocorrelated=True),
+        "memory and seasons": ssr_sr.Mixture(50, period=4, autocorrelated=True),
     }
     for name, chart in charts.items():
         options = {"restart": True} | ({"ties": "random", "seed": 5} if name == "sr" else {})
@@ -115,6 +119,35 @@ def _pickles():
         yield name, {"pickle": content.hex(), "attributes": attributes, "findings": found}
 
 
+def daily_rows():
+    """Return 160 simulated days with a weekly pattern, a gap, and steps at days 20 and 130."""
+    days = np.arange(160)
+    level = 50 + 2.0 * (days % 7 == 5) + 12.0 * (days >= 20) + 12.0 * (days >= 130)
+    values = np.round(level + np.random.default_rng(0).normal(size=160), 1)
+    values[44] = np.nan
+    return pd.DataFrame({"day": pd.date_range("2024-01-01", periods=160), "load": values})
+
+
+def _save_files(folder):
+    """Save streams and jobs that allow for autocorrelation, after 120 of the `daily_rows`."""
+    from ssr_sr.jobs import Job
+
+    folder.mkdir()
+    rows = daily_rows()[:120]
+    charts = {
+        "mixture": ssr_sr.Mixture(200, known_median=False, autocorrelated=True),
+        "sr": ssr_sr.ShiryaevRoberts(shift=1, arl0=300, side="upper", autocorrelated=True),
+        "cusum": ssr_sr.Cusum(zeta=0.25, limit=7.5, period=7, autocorrelated=True),
+    }
+    for name, chart in charts.items():
+        stream = chart.stream(50 if chart.known_median else None, True, "random", seed=3)
+        stream.extend(rows.set_index("day").load)
+        stream.notes["site"] = "north"
+        stream.save(folder / f"stream_{name}.json")
+    for name, options in {"auto": {}, "weekly": {"period": 7, "arl0": 1000}}.items():
+        Job(folder / f"job_{name}.json", auto=True, **options).update(rows)
+
+
 def _chapters(checkout):
     def code(path):
         cells = json.loads(path.read_bytes())["cells"]
@@ -136,3 +169,4 @@ if __name__ == "__main__":
     parts["chapters"] = _chapters(Path(ssr_sr.__path__[0]).parent)
     for part, content in parts.items():
         (folder / f"{part}.json.xz").write_bytes(lzma.compress(json.dumps(content).encode()))
+    _save_files(folder / "saved")
