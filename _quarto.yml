@@ -114,6 +114,8 @@ website:
             contents: nbs/support/files/**/*.ipynb
           - section: design
             contents: nbs/support/design/**/*.ipynb
+          - section: hindsight
+            contents: nbs/support/hindsight/**/*.ipynb
           - section: charts
             contents: nbs/support/charts/**/*.ipynb
           - section: checks

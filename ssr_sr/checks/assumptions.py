@@ -14,7 +14,6 @@ import numpy as np
 from ..base.arguments import number
 from ..base.observations import Observations, as_observations
 from ..base.text import label_text, printable
-from ..charts._patterns import find_period
 from ..charts.alarms import label_at
 from ..charts.batch import screen
 from ssr_sr.charts.rank_tests import (
@@ -29,6 +28,7 @@ from ssr_sr.charts.rank_tests import (
 )
 from . import _findings as words
 from .assessment import LEVEL, Assessment, Finding
+from ..hindsight.cycles import find_period
 from ..method.options import Options
 from ..method.ties import deviations
 
