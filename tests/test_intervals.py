@@ -8,10 +8,10 @@ from scipy import signal
 
 from ssr_sr import NPSR, Alarm, Cusum, Mixture, ShiryaevRoberts, datasets
 from ssr_sr.base.notes import collecting
-from ssr_sr.charts._intervals import Step
-from ssr_sr.charts._noise import noise_of
 from ssr_sr.charts.alarms import paper_estimate
-from ssr_sr.charts.change_points import least_squares
+from ssr_sr.hindsight._intervals import Step
+from ssr_sr.hindsight._noise import noise_of
+from ssr_sr.hindsight.change_points import least_squares
 
 AFTER = np.arange(260) >= 100
 DATA = {

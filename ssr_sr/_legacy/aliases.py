@@ -31,7 +31,9 @@ ALIASES = {
     "style": "base.style",
     "vectors": "base._kernels.vectors",
     "alarms": "charts.alarms",
-    "change_points": "charts.change_points",
+    "change_points": "hindsight.change_points",
+    "charts.change_points": "hindsight.change_points",
+    "charts.rank_tests": "hindsight.rank_tests",
     "chart_base": "charts.chart",
     "groups": "charts.groups",
     "plots": "charts.plots",
@@ -197,7 +199,7 @@ class _Alias(ModuleType):
 
 class _Finder:
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        package, _, old = name.rpartition(".")
+        package, _, old = name.partition(".")
         loader: Any = self
         return ModuleSpec(name, loader) if package == "ssr_sr" and old in ALIASES else None
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._kernels.live_mixture import STATE, feed, step
-from .change_points import least_squares
 from ..design.experiments import ranked_delays
+from ..hindsight.change_points import least_squares
 from ..method._kernels.mixing import fill_paths, tables
 from ..method.engines import SIDES, Change, Scale, Trace, trace_by_feeding
 from ..method.mixture import Alternative

@@ -13,8 +13,8 @@ import numpy as np
 
 from ..base._kernels.random_bits import fill_uniform, stream_keys
 from ..base.distributions import sampler
-from .change_points import least_squares
 from ..design.experiments import delays_by_feeding
+from ..hindsight.change_points import least_squares
 from ..method.engines import Change, Running, Scale, Trace, paths_by_feeding
 from ..method.npsr_state import NpsrState
 from ..method.options import Options

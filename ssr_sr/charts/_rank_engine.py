@@ -13,10 +13,10 @@ import numpy as np
 
 from ..base.distributions import sampler
 from ..base.notes import InputError
-from .change_points import last_zero, least_squares
 from ..design._kernels.lockstep_delays import delays_in_step, fits_in_step
 from ..design._kernels.serial_delays import rank_delays
 from ..design.experiments import ranked_delays
+from ..hindsight.change_points import last_zero, least_squares
 from ..method.engines import Change, Scale, Trace, trace_by_feeding
 from ..method.live import Live, new_state
 from ..method.options import Options

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ssr_sr.charts._noise import (
+from ssr_sr.hindsight._noise import (
     Noise,
     lasting_carry_over,
     local_noise,

@@ -16,8 +16,8 @@ from ._phrases import Phrases
 from ._places import rounded
 from ._segments import WANDERING
 from .alarms import Alarm
-from .change_points import middle_mean
 from .levels import Level
+from ..hindsight.change_points import middle_mean
 
 # %% ../../nbs/support/charts/story.ipynb #7fbf44dd
 def alarm_line(say: Phrases, alarm: Alarm | None, sized: bool = True) -> Note:

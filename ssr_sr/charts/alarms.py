@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..base.notes import Note, Option, tell
-from ._intervals import Step, nearest
-from .rank_tests import sign_test
+from ..hindsight._intervals import Step, nearest
+from ..hindsight.rank_tests import sign_test
 from ..method.engines import Engine, Trace
 from ..method.options import Options
 from ..method.ties import deviations

@@ -7,7 +7,7 @@ __all__ = ['run_chart', 'screen']
 
 # %% ../../nbs/support/charts/batch.ipynb #a94c757b
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -19,9 +19,6 @@ from .alarms import Alarm, explain_alarm, label_at
 from .results import Result
 from ..method.engines import Engine
 from ..method.options import Options
-
-if TYPE_CHECKING:
-    from ssr_sr.charts.chart import Chart
 
 # %% ../../nbs/support/charts/batch.ipynb #58cd8704
 def _chart_values(
@@ -43,7 +40,7 @@ def _chart_values(
             progress.advance(trace.alarm[0] + 1)
 
 
-def run_chart(chart: "Chart", series: Observations, options: Options) -> Result:
+def run_chart(chart: Any, series: Observations, options: Options) -> Result:
     """Chart a series, with no warnings about it."""
     missing = np.isnan(series.values)
     gaps = missing.any()

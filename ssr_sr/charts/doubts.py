@@ -16,16 +16,16 @@ import numpy as np
 
 from ..base.notes import InputError, Note, Option
 from ._calendar import likely_spacing, seasons_of
-from ._noise import carry_over, neighbour_z, pulled_in, stuck_runs
-from ._patterns import edge_evidence, gross_outliers
 from ._places import Places, rounded
 from ._segments import WANDERING
 from .alarms import swamping
-from .change_points import middle_mean
 from .kinds import KINDS
 from .levels import Fit, Hindsight, fit_levels
-from .rank_tests import least_misfit, misfit, sign_test
+from ..hindsight._noise import carry_over, neighbour_z, pulled_in, stuck_runs
+from ..hindsight._patterns import edge_evidence, gross_outliers
+from ..hindsight.change_points import middle_mean
 from ..hindsight.cycles import Cycle, find_period
+from ..hindsight.rank_tests import least_misfit, misfit, sign_test
 
 if TYPE_CHECKING:
     from ssr_sr.charts.results import Result

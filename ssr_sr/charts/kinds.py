@@ -7,12 +7,9 @@ __all__ = ['KINDS', 'Kind']
 
 # %% ../../nbs/support/charts/kinds.ipynb #3e3e9efd
 import importlib
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from ..base.notes import Option
-
-if TYPE_CHECKING:
-    from ssr_sr.charts.chart import Chart
 
 # %% ../../nbs/support/charts/kinds.ipynb #e0423cfa
 class _ChartOption(Option):
@@ -39,7 +36,7 @@ class Kind(NamedTuple):
     statistic: str
 
     @property
-    def chart_class(self) -> "type[Chart]":
+    def chart_class(self) -> Any:
         """The class, imported now if need be. Its signature says which options it takes."""
         return getattr(importlib.import_module(f"ssr_sr.charts.{self.module}"), self.class_name)
 

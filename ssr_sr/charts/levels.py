@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ._intervals import Step
-from ._noise import MIDDLE_SIZE, season_medians, stuck_runs
 from ._segments import Hint, Segments, find_segments
 from .alarms import Alarm
-from .change_points import middle_mean
+from ..hindsight._intervals import Step
+from ..hindsight._noise import MIDDLE_SIZE, season_medians, stuck_runs
+from ..hindsight.change_points import middle_mean
 
 if TYPE_CHECKING:
     from ssr_sr.charts.results import Result

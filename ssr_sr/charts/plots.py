@@ -18,7 +18,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..base import style
 from ..base.text import label_text
-from .change_points import step_evidence
+from ..hindsight.change_points import step_evidence
 
 if TYPE_CHECKING:
     from ssr_sr.charts.results import Result

@@ -8,7 +8,7 @@ __all__ = ['Result']
 # %% ../../nbs/support/charts/results.ipynb #d1fff6df
 import functools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -18,9 +18,6 @@ from .alarms import Alarm
 from .doubts import Doubt, find_doubts
 from .levels import Hindsight, Level
 from ..method.options import Options
-
-if TYPE_CHECKING:
-    from ssr_sr.charts.chart import Chart
 
 # %% ../../nbs/support/charts/results.ipynb #4637f960
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +43,7 @@ class Result:
         Each value's place in the cycle, if the chart has a period.
     """
 
-    chart: "Chart"
+    chart: Any  # a Chart, which imports this module
     options: Options
     values: np.ndarray
     labels: Any

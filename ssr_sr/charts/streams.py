@@ -12,7 +12,7 @@ import json
 from array import array
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -27,9 +27,6 @@ from .results import Result
 from ..method.options import Options
 from ..method.ranked import FULL, MISSING, UNBOUNDED, UNBOUNDED_MESSAGE
 
-if TYPE_CHECKING:
-    from ssr_sr.charts.chart import Chart
-
 # %% ../../nbs/support/charts/streams.ipynb #0232f7c5
 class Stream:
     """A running chart, made by `Chart.stream` or `load_stream`. Use it from one thread at a time.
@@ -42,7 +39,7 @@ class Stream:
         Anything of your own that JSON can hold; it is saved with the stream.
     """
 
-    def __init__(self, chart: "Chart", options: Options):
+    def __init__(self, chart: Any, options: Options):
         self.chart, self.options = chart, options
         self.notes: dict[str, Any] = {}
         self._other_fields: dict[str, Any] = {}  # of the file that it came from, such as a job's
@@ -278,7 +275,7 @@ class Stream:
         return f"<Stream of {self.chart!r}: {self.n:,} values, {len(self.alarms):,} alarms>"
 
 
-def resume(chart: "Chart", options: Options, values: Any, labels: list[Any], notes: dict) -> Stream:
+def resume(chart: Any, options: Options, values: Any, labels: list[Any], notes: dict) -> Stream:
     """Rebuild a stream from its history."""
     stream = Stream(chart, options)
     values = np.array(values if hasattr(values, "__len__") else list(values), float)

@@ -16,7 +16,10 @@ from ..base.observations import Observations, as_observations
 from ..base.text import label_text, printable
 from ..charts.alarms import label_at
 from ..charts.batch import screen
-from ssr_sr.charts.rank_tests import (
+from . import _findings as words
+from .assessment import LEVEL, Assessment, Finding
+from ..hindsight.cycles import find_period
+from ssr_sr.hindsight.rank_tests import (
     both_tails,
     correlation_moments,
     excursion,
@@ -26,9 +29,6 @@ from ssr_sr.charts.rank_tests import (
     sign_test,
     tail_lean,
 )
-from . import _findings as words
-from .assessment import LEVEL, Assessment, Finding
-from ..hindsight.cycles import find_period
 from ..method.options import Options
 from ..method.ties import deviations
 

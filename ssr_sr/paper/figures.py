@@ -13,8 +13,8 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from ..base import style
 from ..charts.alarms import paper_estimate
-from ..charts.change_points import step_evidence
 from ..charts.results import Result
+from ..hindsight.change_points import step_evidence
 
 # %% ../../nbs/support/paper/figures.ipynb #781bc15d
 def _curves(axes: Axes, points: pd.DataFrame, across: str) -> None:
