@@ -141,3 +141,26 @@ def test_it_says_which_alarms_changed():
     assert {alarm["index"] for alarm in record["withdrawn"]} == were - are
     assert {alarm["index"] for alarm in record["alarms"] if alarm["new"]} == are - were
     assert "0 new alarms" in run(f"{JOB} --amend --fail-on-alarm")
+
+
+@pytest.mark.parametrize("shift", ["8h", "1D", "-3D", "45D", "-400D"])
+@pytest.mark.parametrize("start", [0, 20])
+@pytest.mark.parametrize("values", [VALUES, (VALUES[:, None] > [-1, 0, 1]).sum(axis=1)])
+def test_a_history_at_other_times_is_not_counted_twice(shift, start, values):
+    days = pd.to_datetime(DAYS)
+    write(list(zip(days[:40], values, strict=False)))
+    run(JOB)
+    write(list(zip(days + pd.Timedelta(shift), values, strict=True))[start:60])
+    run(f"{JOB} --amend")
+    if start and shift.startswith("-"):  # the rows that it does not speak of stay where they were
+        assert len(saved()) <= 60
+    else:
+        assert saved() == values[:60].tolist()
+
+
+def test_a_constant_history_at_other_times_is_asked_about():
+    write([(day, 0) for day in DAYS[:10]])
+    run(JOB)
+    write([(day, 0) for day in DAYS[10:30]])
+    assert "--all-new" in run(f"{JOB} --amend", 2)
+    assert run(f"{JOB} --amend --all-new --json")["n"] == 30

@@ -1,5 +1,6 @@
 """A job survives kills, full disks and other runs, and opens the states of every format."""
 
+import errno
 import itertools
 import os
 import shutil
@@ -7,6 +8,7 @@ import signal
 import sys
 from pathlib import Path
 
+import filelock
 import numpy as np
 import pandas as pd
 import pytest
@@ -228,3 +230,69 @@ def test_a_stream_from_python_becomes_a_job_and_back():
     }
     write_state("s.json", content | {"job": {"version": 2}})
     assert "newer format" in run("monitor a.csv --state s.json", 2)
+
+
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
+def test_a_file_system_with_no_locks(code, monkeypatch):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
+    with collecting(), Job("s.json", CHART, wait=0).updating("a.csv"):
+        assert "another run is using s.json" in run("monitor a.csv --state s.json --wait 0", 2)
+    assert list(on_disk()) == ["s.json"]
+    assert len(Job("s.json", wait=0).status().result.values) == 90
+
+
+def test_letting_go_of_the_lock_leaves_the_next_run_s_alone():
+    """Which some versions of filelock below our floor did not."""
+    with filelock.FileLock("lock"):
+        os.unlink("lock")
+        Path("lock").touch()
+    assert Path("lock").exists() or sys.platform == "win32"
+
+
+@pytest.mark.parametrize("code", [errno.EACCES, errno.EROFS])
+def test_the_status_in_a_read_only_folder(code, monkeypatch):
+    run(f"monitor a.csv {DESIGN} --state s.json")
+    path_open = Path.open
+
+    def only_reading(path, mode="r", *args, **options):
+        if "r" not in mode:
+            raise OSError(code, os.strerror(code))
+        return path_open(path, mode, *args, **options)
+
+    Path(".s.json.undo").touch()
+    monkeypatch.setattr(Path, "open", only_reading)
+    with collecting() as notes:
+        assert Job("s.json").status().result.alarms
+    assert [note.kind for note in notes] == ["save-unfinished"]
+
+
+def first_format(labels):
+    stream = CHART.stream()
+    stream.extend(pd.Series(VALUES[:30], pd.to_datetime(labels)))
+    stream.notes["monitor"] = {"options": {}, "name": "v", "timed": True, "last_batch": 30}
+    stream.save("s.json")
+
+
+@pytest.mark.parametrize("flags", ["", "--amend"])
+@pytest.mark.parametrize("start", [0, 25, 30])
+@pytest.mark.parametrize("layout", ["hour", "named", "exported by row", "exported once"])
+def test_a_first_format_state_goes_on_whichever_columns_were_its_time(layout, start, flags):
+    table, stamps = pd.DataFrame({"date": DAYS, "v": VALUES}), pd.date_range("2025", periods=90)
+    if layout.startswith("exported"):
+        table.insert(0, "exported", stamps if layout.endswith("row") else stamps[0])
+    else:
+        table.insert(1, "hour", 8)
+    first_format(table.iloc[:30, 0])
+    if layout == "exported once":  # each file has a stamp of its own
+        table["exported"] = stamps[1]
+    table[start:60].to_csv("a.csv", index=False)
+    flags += " --time date" * (layout == "named")
+    if (layout, start, flags) == ("exported once", 25, ""):
+        assert "repeats 5 saved values" in run("monitor a.csv --column v --state s.json", 2)
+        return
+    for _ in range(2):
+        run(f"monitor a.csv --column v --state s.json {flags}")
+        assert load_stream("s.json").result().values.tolist() == VALUES[:60].tolist()

@@ -6,67 +6,27 @@
 __all__ = ['checked_spacing', 'likely_spacing', 'seasons_of']
 
 # %% ../../nbs/support/charts/calendar.ipynb #0d4e13d5
-import contextlib
-import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..base.notes import InputError, Option
+from ..base.spacing import DAY, MONTHS, likely_every, nearest_steps, slots_on, step_of
+from ..base.times import SECOND, Clock, clock_of, may_change_clocks, passed_seconds
 
-# %% ../../nbs/support/charts/calendar.ipynb #f582ac74
-_DAY = 86_400.0
-_MONTHS = {"M": 1, "Q": 3, "Y": 12}
-_UNITS = {"D": _DAY, "h": 3600, "min": 60, "s": 1, "ms": 1e-3}
-_TIMES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
-
-
-class _Times(NamedTuple):
-    """Seconds from 1970 (NaN if absent): as they pass, and as a local clock shows them."""
-
-    elapsed: np.ndarray
-    wall: np.ndarray
+# %% ../../nbs/support/charts/calendar.ipynb #0cc26260
+_HOUR = 3600  # seconds
+_SHIFTS = [hours * _HOUR for hours in (1, 2, 3, 4, 6, 8, 12)]
 
 
-def _seconds(label: Any) -> tuple[float, float]:
-    import pandas as pd
-
-    label = label.start_time if isinstance(label, pd.Period) else label
-    if not isinstance(label, _TIMES) or pd.isna(label):
-        return np.nan, np.nan
-    if isinstance(label, datetime.timedelta | np.timedelta64):
-        return (pd.Timedelta(label).total_seconds(),) * 2
-    time = pd.Timestamp(label)
-    return time.timestamp(), time.tz_localize(None).timestamp()
+def _nearest_habit(cycle: float) -> float:
+    """Return the length of the nearest cycle that follows the clock, in seconds."""
+    return min([*_SHIFTS, max(round(cycle / DAY), 1) * DAY], key=lambda it: abs(it - cycle))
 
 
-def _times(labels: Any) -> _Times:
-    index = labels.to_timestamp() if hasattr(labels, "to_timestamp") else labels
-    if hasattr(index, "tz_localize"):
-        clocks = (index if index.tz is None else index.tz_convert(None), index.tz_localize(None))
-        second = np.timedelta64(1, "s")
-        return _Times(*((clock.to_numpy() - np.datetime64(0, "s")) / second for clock in clocks))
-    if getattr(getattr(labels, "dtype", None), "kind", "O") not in "Om":
-        return _Times(*np.full((2, len(labels)), np.nan))
-    return _Times(*np.array(list(map(_seconds, labels)), float).reshape(-1, 2).T)
-
-
-def _step_of(every: Any) -> float:
-    import pandas as pd
-
-    if isinstance(every, str) and not every.replace(".", "").isdigit():
-        with contextlib.suppress(ValueError):
-            if (
-                step := pd.Timedelta(every if every[:1].isdigit() else f"1{every}").total_seconds()
-            ) > 0:
-                return step
-    raise InputError.of(
-        "not-a-spacing",
-        "{name} must be a time such as '1D', '6h' or '30min', or else 'B' for weekdays, 'M' for "
-        "months, 'Q' for quarters or 'Y' for years; got {every!r}",
-        name=Option("every"),
-        every=every,
-    )
+def _seconds_in(every: str) -> float | None:
+    step = step_of(every)
+    return step.to_timedelta64() / SECOND if hasattr(step, "total_seconds") else None
 
 
 def checked_spacing(every: Any, period: int) -> str | None:
@@ -74,82 +34,125 @@ def checked_spacing(every: Any, period: int) -> str | None:
     if every is not None and period == 1:
         words = "{every} keeps seasons in step, so it needs {remedy}"
         raise InputError.of("spacing-unused", words, every=Option("every"), remedy=Option("period"))
-    if every not in (None, "B", *_MONTHS):
-        _step_of(every)
+    if every is not None:
+        step_of(every)
     return every
 
-# %% ../../nbs/support/charts/calendar.ipynb #0cc26260
-def _slots(labels: Any, every: str) -> np.ndarray:
-    times = _times(labels)
-    if np.isnan(times.wall).any():
+
+def _checked_clock(labels: Any, every: str) -> Clock:
+    clock = clock_of(labels)
+    if (unknown := np.isnat(clock.wall)).any():
         words = "{every} needs a date or time for each value, and {label:label} is neither"
-        label = labels[int(np.isnan(times.wall).argmax())]
-        raise InputError.of("undated", words, every=Option("every"), label=label)
-    days = (times.wall // _DAY).astype("datetime64[D]")
-    if every in _MONTHS:
-        slots = days.astype("datetime64[M]").astype(np.int64) // _MONTHS[every]
-    elif every == "B":
-        if not (weekday := np.is_busday(days)).all():
-            words = "{label:label} is not a weekday, so it does not fit {every}"
-            label = labels[int(weekday.argmin())]
-            raise InputError.of("off-the-grid", words, label=label, every=Option("every", every))
-        slots = np.busday_count(days[0], days)
-    else:
-        step = _step_of(every)
-        clock = times.elapsed if step < _DAY else times.wall
-        if step == _DAY:  # the date alone, whatever the time of day
-            clock = clock // _DAY * _DAY
-        slots = np.rint((clock - clock[0]) / step).astype(np.int64)
-    return slots - slots[0]
+        raise InputError.of("undated", words, every=Option("every"), label=labels[unknown.argmax()])
+    on_weekdays = getattr(step_of(every), "name", None) in ("B", "C")
+    if on_weekdays and not (weekday := np.is_busday(clock.wall.astype("M8[D]"))).all():
+        words = "{label:label} is not a weekday, so it does not fit {every}"
+        label = labels[weekday.argmin()]
+        raise InputError.of("off-the-grid", words, label=label, every=Option("every", every))
+    return clock
 
 
-def _placed(labels: Any, every: str) -> np.ndarray:
-    slots = _slots(labels, every)
-    if len(clashes := np.flatnonzero(np.diff(slots) <= 0)):
-        raise InputError.of(
-            "off-the-grid",
+def _placed(labels: Any, every: str, period: int) -> np.ndarray:
+    clock, step = _checked_clock(labels, every), _seconds_in(every)
+    slots = slots_on(clock, every)
+    later = np.diff(slots) > 0
+    if step is not None and clock.offsets is not None:
+        passed = nearest_steps(passed_seconds(clock), step).astype(np.int64)
+        if step < DAY and _nearest_habit(period * step) != period * step:
+            slots, later = passed, np.diff(passed) > 0
+        elif step < DAY:
+            later |= np.diff(passed) > 0
+        else:  # a fixed time in UTC may cross the local midnight
+            later |= (np.diff(passed) > 0) & (np.diff(clock.offsets) != np.timedelta64(0))
+    elif step is not None and step < DAY and not later.all():
+        if_set_back = nearest_steps(passed_seconds(clock)[1:] + _HOUR, step)
+        later |= may_change_clocks(clock.wall[1:]) & (if_set_back > slots[:-1])
+    if not later.all():
+        words = (
             "with {every}, {label:label} is not a step later than {before:label}; each value needs "
-            "a time of its own, in order",
-            every=Option("every", every),
-            label=labels[clashes[0] + 1],
-            before=labels[clashes[0]],
+            "a time of its own, in order"
+        )
+        at, option = int(later.argmin()), Option("every", every)
+        raise InputError.of(
+            "off-the-grid", words, every=option, label=labels[at + 1], before=labels[at]
         )
     return slots
 
 # %% ../../nbs/support/charts/calendar.ipynb #4e4452b8
-def _first_out_of_step(head: np.ndarray, times: np.ndarray, period: int) -> int | None:
-    """Compare the cycles in `times` with the first, in `head`; return the first bad position."""
+_DRIFT = 0.01  # of a cycle; the tide's day, which must not pass for the clock's, is 3.5% longer
+
+
+def _out_of_step(head: np.ndarray, times: np.ndarray, period: int) -> np.ndarray:
+    """Compare the cycles in `times` with the first, in `head`. Mark the rows from `period` on."""
     gaps = np.diff(head)
     if len(head) <= period or not (gaps > 0).any() or not (cycle := head[-1] - head[0]) > 0:
-        return None
+        return np.zeros(len(times[period:]), bool)
     spans = times[period:] - times[:-period]
     longer, shorter = np.maximum(spans, cycle), np.maximum(np.minimum(spans, cycle), 1e-9)
     bad = np.abs(longer - np.rint(longer / shorter) * shorter) > gaps[gaps > 0].min() / 2
     repeats = np.diff(times) == 0  # rows that share a date must do so in every cycle
     bad[1:] |= repeats[period:] != repeats[:-period]
-    return period + int(bad.argmax()) if bad.any() else None
+    return bad
+
+
+def _readings(clock: Clock, origin: Any, step: float | None) -> tuple[np.ndarray, np.ndarray]:
+    """Return the seconds that passed, and those on the clock since `origin`."""
+    return passed_seconds(clock, step), (clock.wall - origin) / SECOND
+
+
+def _step_round_the_clock(head: Clock, period: int) -> float | None:
+    """Return the step of a first cycle whose rows fill a cycle of habit evenly; else None."""
+    if len(head.wall) < 2 or np.isnat(head.wall).any():
+        return None
+    cycle = period * float(np.median(np.diff(head.wall) / SECOND))
+    step = _nearest_habit(cycle) / period
+    if step >= DAY or abs(cycle / (period * step) - 1) > _DRIFT:
+        return None
+    for seconds in _readings(head, head.wall[0], step):
+        if np.array_equal(nearest_steps(seconds, step) % period, np.arange(len(seconds)) % period):
+            return step
+    return None
+
+
+def _counted(labels: Any, first: int, stop: int, period: int) -> np.ndarray:
+    since, seasons = max(first - period - 1, 0), np.arange(first, stop) % period
+    head, recent = clock_of(labels[: period + 1]), clock_of(labels[since:stop])
+    step = _step_round_the_clock(head, period)
+    firsts, (passed, shown) = (_readings(it, head.wall[0], step) for it in (head, recent))
+    bad = _out_of_step(firsts[1], shown, period)
+    if step or recent.offsets is not None:
+        bad &= _out_of_step(firsts[0], passed, period) | np.isnan(passed[period:])
+    if bad.any():
+        raise InputError.of(
+            "seasons-out-of-step",
+            "the rows are not evenly spaced in the cycles up to {label:label}, so counting "
+            "them would mix up the seasons of {period}; give their spacing, as in {remedy}, or "
+            "chart the values without their times if the cycle is one of rows",
+            label=labels[since + period + int(bad.argmax())],
+            period=Option("period", period),
+            remedy=Option("every", likely_spacing(labels[since:stop], period)[0]),
+        )
+    if step:
+        slots = nearest_steps(shown[first - since :], step)
+        timed = np.flatnonzero(~np.isnan(slots))
+        seasons[timed] = slots[timed] % period
+    return seasons
+
+# %% ../../nbs/support/charts/calendar.ipynb #586ea56a
+_NATURAL_CYCLES = (60, _HOUR, *(days * DAY for days in (1, 7, 14, 28, 364, 365)))
 
 
 def likely_spacing(labels: Any, period: int) -> tuple[str, bool]:
     """Guess the spacing of dated rows, and say if `period` of them make a day, week or the like."""
-    times = _times(labels)
-    gaps = np.diff(times.wall)
-    if not (gaps > 0).any():
+    if (every := likely_every(labels)) is None:
         return "1D", False
-    gap = float(np.quantile(gaps[gaps > 0], 0.25, method="lower"))
-    for name, months in _MONTHS.items():
-        if 28 * months <= gap / _DAY <= 31 * months:
-            return name, period * months % 12 == 0
-    days = (times.wall[~np.isnan(times.wall)] // _DAY).astype("datetime64[D]")
-    if round(gap / _DAY, 1) == 1 and period % 5 == 0 and period % 7 and np.is_busday(days).all():
-        return "B", True
-    unit = next(
-        (u for u, size in _UNITS.items() if abs(gap / size - max(round(gap / size), 1)) < 0.05),
-        "ms",
-    )
-    count = max(round(gap / _UNITS[unit]), 1)
-    natural = (60, 3600, _DAY, 7 * _DAY, 14 * _DAY, 28 * _DAY, 364 * _DAY, 365 * _DAY)
-    return f"{count}{unit}", period * count * _UNITS[unit] in natural
+    if every in MONTHS:
+        return every, period * MONTHS[every] % 12 == 0
+    if every == "1D" and period % 5 == 0 and period % 7:
+        days = clock_of(labels).wall.astype("M8[D]")
+        if np.is_busday(days[~np.isnat(days)]).all():
+            return "B", True
+    return every, period * step_of(every).total_seconds() in _NATURAL_CYCLES
 
 
 def seasons_of(labels: Any, first: int, stop: int, period: int, every: str | None) -> np.ndarray:
@@ -163,18 +166,7 @@ def seasons_of(labels: Any, first: int, stop: int, period: int, every: str | Non
             raise InputError.of("undated", words, every=Option("every"))
         since = max(first - 1, 1)
         rows = labels[:stop] if since == 1 else [labels[0], *labels[since:stop]]
-        return _placed(rows, every)[first - stop :] % period
-    if labels is not None and first < len(labels):
-        since = max(first - period - 1, 0)
-        head, recent = (_times(part).elapsed for part in (labels[: period + 1], labels[since:stop]))
-        if (at := _first_out_of_step(head, recent, period)) is not None:
-            raise InputError.of(
-                "seasons-out-of-step",
-                "the rows are not evenly spaced in the cycles up to {label:label}, so counting "
-                "them would mix up the seasons of {period}; give their spacing, as in {remedy}, or "
-                "chart the values without their times if the cycle is one of rows",
-                label=labels[since + at],
-                period=Option("period", period),
-                remedy=Option("every", likely_spacing(labels[since:stop], period)[0]),
-            )
+        return _placed(rows, every, period)[first - stop :] % period
+    if labels is not None and first < min(stop, len(labels)):
+        return _counted(labels, first, stop, period)
     return np.arange(first, stop) % period

@@ -14,6 +14,7 @@ import numpy as np
 from ..base.notes import InputError, Note, Option, tell
 from ..base.observations import Observations
 from ..base.progress import Progress
+from ..base.times import is_timed, runs_forward
 from ._calendar import seasons_of
 from .alarms import Alarm, explain_alarm, label_at
 from .results import Result
@@ -68,7 +69,7 @@ def screen(series: Observations, options: Options) -> np.ndarray:
             raise InputError.of("missing-value", words, first=first, remedy=omit)
         words = "skipped {count:#missing value}, the first at position {first}"
         tell(Note("missing-values", words, count=len(missing), first=first))
-    if hasattr(series.labels, "day_of_week") and not series.labels.dropna().is_monotonic_increasing:
+    if is_timed(series.labels) and not runs_forward(series.labels):
         words = "the dates are not in time order, and are charted as given; try x.sort_index()"
         tell(Note("dates-out-of-order", words))
     return np.delete(series.values, missing) if len(missing) else series.values

@@ -19,6 +19,7 @@ import numpy as np
 from ..base.notes import InputError, InputTypeError, Note, Option, tell
 from ..base.observations import Observations, as_float, as_observations
 from ..base.progress import tracked
+from ..base.times import index_of
 from . import saved
 from ._calendar import seasons_of
 from .alarms import Alarm, explain_alarm, label_at, warn_if_swamped
@@ -246,9 +247,7 @@ class Stream:
         self._mend()
         labels = None
         if self._labels:
-            import pandas as pd
-
-            labels = pd.Index([*self._labels, *range(len(self._labels), self.n)])
+            labels = index_of([*self._labels, *range(len(self._labels), self.n)])
         return run_chart(self.chart, Observations(np.array(self._values), labels), self.options)
 
     def content(self) -> dict[str, Any]:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..base.notes import InputError, InputTypeError, Note, Option, tell
 from ..base.observations import Observations, as_observations
+from ..base.times import is_timed
 
 # %% ../../nbs/support/charts/subgroups.ipynb #40e24c56
 class Subgroups(NamedTuple):
@@ -146,10 +147,9 @@ def subgroup_means(x: Any, subgroup: Any, nan_policy: str = "omit") -> Subgroups
     sizes = np.add.reduceat(~missing, starts, dtype=int)
     _note_returns(names := names[starts])
     _note_uneven_sizes(sizes)
-    timed = hasattr(series.labels, "freq")  # dates, periods or durations
     means = Observations(
         _decimal_means(series.values[~missing], sizes),
-        series.labels[starts] if timed else names,
+        series.labels[starts] if is_timed(series.labels) else names,
         means_title(series.name),
     )
     return Subgroups(means, names, starts, sizes)

@@ -6,6 +6,7 @@
 __all__ = ['evident_spacing', 'watch']
 
 # %% ../../nbs/support/charts/watching.ipynb #de2b648c
+from contextlib import suppress
 from typing import Any
 
 from ..base.notes import InputError, Note, Option, tell
@@ -23,7 +24,10 @@ def evident_spacing(labels: Any, period: int) -> str | None:
         seasons_of(labels, 0, len(labels), period, None)
     except InputError:
         every, natural = likely_spacing(labels, period)
-        if natural:
+        with suppress(InputError):  # which would blame an option that was not given
+            if not natural:
+                return None
+            seasons_of(labels, 0, len(labels), period, every)
             words = (
                 "the rows are not evenly spaced; their seasons follow their times, as with {used}"
             )

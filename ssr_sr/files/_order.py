@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.notes import FileError, Note, Option, tell
+from ..base.times import may_change_clocks
 from ._times import DAY, Times
 
 # %% ../../nbs/support/files/order.ipynb #b9032309
@@ -82,16 +83,10 @@ def _clocks_go_back(labels: pd.Index, steps: _Steps, wrong: np.ndarray) -> np.nd
     when, fall = labels[steps.places[wrong + 1]], abs(steps.sizes[wrong])
     usual = np.median(abs(steps.sizes[steps.sizes != 0]))
     in_step = (_HOUR - fall <= 1.5 * usual) | ((when.day_of_week == 6) & (fall >= _HOUR / 2))
-    at_night = np.isin(when.hour, [23, 0, 1, 2, 3]) & np.isin(when.month, [2, 3, 4, 9, 10, 11])
     days = steps.keys[steps.places[wrong]] // DAY
-    once = (
-        ~pd.DataFrame(
-            {"day": days, "group": 0 if steps.groups is None else steps.groups[steps.places[wrong]]}
-        )
-        .duplicated(keep=False)
-        .to_numpy()
-    )
-    return (fall <= _HOUR) & in_step & at_night & once
+    groups = 0 * days if steps.groups is None else steps.groups[steps.places[wrong]]
+    once = ~pd.MultiIndex.from_arrays([days, groups]).duplicated(keep=False)
+    return (fall <= _HOUR) & in_step & may_change_clocks(when.to_numpy()) & once
 
 # %% ../../nbs/support/files/order.ipynb #5f85a191
 def _advice(

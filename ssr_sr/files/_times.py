@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.notes import FileError, Note, Option, tell
+from ..base.times import with_offsets
 from ._cells import Column, shape_of
 from ._spellings import Fields
 from ._words import MISSING
@@ -150,6 +151,7 @@ def _choose_order(readings: dict[str, np.ndarray], column: Column) -> str | None
 
 def _read_dates(fields: Fields, column: Column, order: str | None) -> Times:
     clock, bad_clock = _clock(fields, 24)
+    bad_clock = bad_clock | (np.abs(fields.get("offset", np.int32(0))) >= 24 * 60)
     clock = clock - fields.get("offset", np.int64(0)).astype(np.int64) * 60_000_000
     tried = {each: _days(fields, each) for each in ([order] if order else _orders_to_try(fields))}
     readings = {
@@ -170,14 +172,10 @@ def _read_dates(fields: Fields, column: Column, order: str | None) -> Times:
     if "zoned" in fields:
         if (unlike := fields["zoned"] != fields["zoned"][0]).any():
             raise not_a_time(column, unlike, keys, "mixes times with and without a time zone")
-        offset = (
-            0
-            if np.ptp(fields["offset"])
-            else int(fields["offset"][0]) % 1440 - 1440 * int(fields["offset"][0] < 0)
-        )
-        labels = labels.tz_localize("UTC").tz_convert(
-            datetime.timezone(datetime.timedelta(minutes=offset))
-        )
+        labels = with_offsets(labels.to_numpy(), fields["offset"].astype("m8[m]"))
+        if str(getattr(labels, "tz", "")) == "UTC" and fields["offset"].any():
+            words = "column {column:quoted} has times from several zones, so all are given in UTC"
+            tell(Note("several-zones", words, column=column.name))
     elif not fields.keys() & {"day", "a", "week", "yearday"}:
         labels = labels.to_period("Q" if "quarter" in fields else "M")
     return Times(labels, keys, date_order=chosen if "a" in fields and not order else None)

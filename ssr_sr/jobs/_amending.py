@@ -14,11 +14,13 @@ import numpy as np
 import pandas as pd
 
 from ..base.notes import InputError, Note, Option, tell
+from ..base.times import joined
 from ._new_rows import Rows, elapsed
+from ._repeats import repeated_stretch
 
 # %% ../../nbs/support/jobs/amending.ipynb #467a7bd1
 def _clocks(saved: Any, today: Any) -> tuple[np.ndarray, np.ndarray]:
-    both = saved.append(today)
+    both = joined(saved, today)
     if isinstance(saved[-1], str):
         old, new = np.split(pd.factorize(both)[0].astype(float), [len(saved)])
         known = pd.Series(new).where(new <= old.max())
@@ -77,6 +79,22 @@ def _part_of_a_time(saved: Rows, today: Rows, copy: bool) -> np.ndarray:
     return above
 
 
+def _retimed(saved: Rows, today: Rows) -> np.ndarray:
+    """Mark a stretch of saved rows that the file repeats at other times, or raise if it may."""
+    marks, (old, new) = np.zeros(len(saved), bool), repeated_stretch(saved.values, today.values)
+    begins_alike = np.array_equal(saved.values, today.values[: len(saved)], equal_nan=True)
+    if len(old):
+        marks[old] = np.mean(saved.times[old] != today.times[new]) > 0.5
+    elif begins_alike and len(saved) > 1 and not saved.times.isin(today.times).any():
+        words = (
+            "the file begins with the {count:#saved value} at other times; add {remedy} if its "
+            "rows are further ones, or use a new state if they are the same"
+        )
+        all_new = Option("all_new", True)
+        raise InputError.of("amendment-unclear", words, count=len(saved), remedy=all_new)
+    return marks
+
+
 def _kept_by_time(saved: Rows, today: Rows, may_delete: bool) -> np.ndarray:
     old, new = _clocks(saved.times, today.times)
     shared, repeated = saved.times.isin(today.times), ~without(saved, today)
@@ -85,6 +103,7 @@ def _kept_by_time(saved: Rows, today: Rows, may_delete: bool) -> np.ndarray:
     added = today.values[~today.times.isin(saved.times)]
     gone = (lacking & copy) | _mistimed(saved.values, old, new, added, copy)
     kept = ~(shared | gone) | _part_of_a_time(saved, today, copy)
+    kept &= ~_retimed(saved, today)
     if may_delete and (unspoken := np.flatnonzero(kept & (old > new.min()))).size:
         words = "kept {count:#saved row} that the file does not have, the last being {last}"
         tell(Note("rows-kept", words, count=len(unspoken), last=saved.describe(unspoken[-1])))

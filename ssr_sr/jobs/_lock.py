@@ -6,6 +6,7 @@
 __all__ = ['exclusive']
 
 # %% ../../nbs/support/jobs/lock.ipynb #0b4f5d3b
+import errno
 import os
 import time
 from collections.abc import Iterator
@@ -19,10 +20,18 @@ from ..base.progress import Progress
 from ..charts.saved import flush_folder
 
 # %% ../../nbs/support/jobs/lock.ipynb #108f8ec4
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP)
+
+
 def _acquire(path: Path, seconds: float) -> ExitStack | None:
     with ExitStack() as held, suppress(FileNotFoundError):
-        opened = held.enter_context(path.open("ab"))
-        held.enter_context(filelock.FileLock(path).acquire(timeout=max(seconds, 0)))
+        opened, seconds = held.enter_context(path.open("ab")), max(seconds, 0)
+        try:
+            held.enter_context(filelock.FileLock(path, fallback_to_soft=False).acquire(seconds))
+        except OSError as error:
+            if error.errno not in _NO_LOCKS:
+                raise
+            held.enter_context(filelock.SoftFileLock(f"{path}.held").acquire(seconds))
         if os.path.samestat(os.fstat(opened.fileno()), path.stat()):
             return held.pop_all()
     return None
@@ -48,11 +57,11 @@ def exclusive(path: Path, wait: float, state: Path) -> Iterator[None]:
             )
             found = {"state": state, "wait": wait, "remedy": Option("wait")}
             raise InputError.of("state-busy", words, **found) from None
-    with held:
-        try:
-            yield
-        finally:
+    try:
+        yield
+    finally:
+        with held, suppress(OSError):
+            path.unlink()
+        if made:
             with suppress(OSError):
-                path.unlink()
-                if made:
-                    path.parent.rmdir()
+                path.parent.rmdir()

@@ -13,9 +13,12 @@ import numpy as np
 import pandas as pd
 
 from ..base.notes import InputError, Note, Option, tell
+from ..base.spacing import DAY
 from ..base.text import label_text, printable, quoted
+from ..base.times import HOUR, clock_of, is_timed, joined, passed_seconds, zone_of
 from ..charts.subgroups import means_title, subgroup_means
 from ..files import Reading
+from ._repeats import repeated_stretch
 
 # %% ../../nbs/support/jobs/new_rows.ipynb #63f96d62
 @dataclass(frozen=True, eq=False)
@@ -60,7 +63,7 @@ class Rows:
         return Rows(
             np.r_[self.values, other.values],
             np.r_[self.numbers, other.numbers],
-            None if self.times is None else self.times.append(other.times),
+            None if self.times is None else joined(self.times, other.times),
             None if self.batches is None else np.r_[self.batches, other.batches],
         )
 
@@ -122,12 +125,28 @@ def _difference(saved: Rows, today: Rows, at: int) -> Note:
     return Note("text", words, row=row, now=today.describe(at), was=saved.describe(at))
 
 
+def _on_another_clock(saved: Any, today: Any) -> bool:
+    """Say whether times are in another zone than the saved, and not just in summer time."""
+    old, new = clock_of(saved), clock_of(today)
+    if old.offsets is None or new.offsets is None or saved.dtype == today.dtype != object:
+        return False
+    _, here, there = np.intersect1d(old.instants, new.instants, return_indices=True)
+    if len(here):
+        return bool((old.offsets[here] != new.offsets[there]).any())
+    ends = np.array([old.offsets[-1], new.offsets[0]])
+    if np.ptp(ends) == HOUR and not ends.all():  # London's summer, or else a turn to or from UTC
+        return zone_of(joined(saved, today)) is None
+    return bool(np.ptp(ends) > HOUR)
+
+
 def comparable(saved: Rows, today: Rows) -> Rows:
-    """Return today's rows in the saved time zone, or raise if their times are of another sort."""
+    """Return today's rows on the saved rows' clock, or raise if their times are of another sort."""
     if today.times is None:
         return today
-    if getattr(today.times, "tz", None) and getattr(saved.times, "tz", None):
-        today = replace(today, times=today.times.tz_convert(saved.times.tz))
+    if _on_another_clock(saved.times, today.times):
+        today = replace(
+            today, times=pd.to_datetime(today.times, utc=True).tz_convert(saved.times[-1].tz)
+        )
     try:
         _ = today.times[0] < saved.times[-1]
     except (TypeError, ValueError):
@@ -166,6 +185,10 @@ def _start_by_time(saved: Rows, today: Rows) -> int:
     first, last = today.times[0], saved.times[-1]
     if not len(same := np.flatnonzero(saved.times == first)):
         _refuse_earlier(saved, today, or_equal=True)
+        one_stamp = len(today) > 1 and first == today.times[-1]  # perhaps the export's own
+        if one_stamp and len(again := repeated_stretch(saved.values, today.values)[1]):
+            words = "the file repeats {count:#saved value} at another time; give {all_new} if "
+            raise _refusal("history-changed", words + "they are new, or ", count=len(again))
         return len(saved)
     starts = [same[0]]
     if first != last:  # a window may open part way through the rows of one time
@@ -204,21 +227,18 @@ def _start_when_all_new(saved: Rows, today: Rows, last_added: int) -> int:
 
 def elapsed(times: Any) -> np.ndarray:
     """Return times as numbers, counting dates and durations in days from the first."""
-    times = times.to_timestamp() if isinstance(times, pd.PeriodIndex) else times
-    return np.asarray(
-        (times - times[0]) / pd.Timedelta(days=1) if hasattr(times, "freq") else times, float
-    )
+    return passed_seconds(clock_of(times)) / DAY if is_timed(times) else np.asarray(times, float)
 
 
 def _note_any_gap(times: Any, following: Any) -> None:
-    if len(times) > 4 and not isinstance(following, str):
-        steps = np.diff(elapsed(times.append(pd.Index([following]))))
+    if len(times) > 4 and not isinstance(following[0], str):
+        steps = np.diff(elapsed(joined(times, following)))
         if steps[-1] > 1.5 * steps[:-1].max():
             words = (
                 "the gap from {last:label} to {first:label} is the longest so far; if a file was "
                 "missed, its rows have not been counted"
             )
-            tell(Note("long-gap", words, last=times[-1], first=following))
+            tell(Note("long-gap", words, last=times[-1], first=following[0]))
 
 
 def continued(saved: Rows, today: Rows, all_new: bool = False, last_added: int = 0) -> Rows:
@@ -228,5 +248,5 @@ def continued(saved: Rows, today: Rows, all_new: bool = False, last_added: int =
     else:
         start = (_start_without_times if today.times is None else _start_by_time)(saved, today)
     if today.times is not None and start == len(saved):
-        _note_any_gap(saved.times, today.times[0])
+        _note_any_gap(saved.times, today.times[:1])
     return saved[:start] + today + saved[start + len(today) :]

@@ -17,6 +17,7 @@ import pandas as pd
 
 from ..base.notes import FileError, InputError, Note, Option, collecting, concerning, tell
 from ..base.observations import as_observations
+from ..base.times import runs_forward
 from ..charts.subgroups import subgroup_means
 from ..files import Reading, read_bytes, read_columns, read_series
 from ._options import BASELINES, FILE, RUN, only, spelled_out
@@ -120,8 +121,9 @@ def look_over(parts: Sequence[Part], options: Mapping[str, Any]) -> None:
         words = "skipped {count:#missing value}, the first in row {row}"
         tell(Note("missing-values", words, count=len(missing), row=int(missing.min())))
     if options.get("order") in ("file", "reverse"):
-        times = [it.series.index for it in readings if it.time and it.series.index.dtype != object]
-        if not all(index.is_monotonic_increasing for index in times):
+        times = [it.series.index for it in readings if it.time]
+        numbers = [index for index in times if index.dtype.kind in "if"]
+        if not all([*map(runs_forward, times), *(it.is_monotonic_increasing for it in numbers)]):
             words = "the rows are charted out of time order, as {order} asks"
             tell(Note("dates-out-of-order", words, order=Option("order", options["order"])))
 

@@ -13,13 +13,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from ..base.notes import FileError, InputError, Note, Option, collecting, tell
 from ..base.progress import tracked
 from ..charts.chart import Chart
 from ..charts.saved import StateFileError, decode_number, encode_number
 from ._memory import Memory, file_options, fingerprint, options_of, refuse_changes
+from ._new_rows import Rows
+from ._older_times import is_copy, time_as_saved
 from ._options import BASELINES, DESIGN, FILE, RUN, make_chart, only
 from ssr_sr.jobs._parts import (
     Baselines,
@@ -58,6 +58,8 @@ def _load(store: Store) -> dict[Path, Track]:
 
 def _read(data: bytes, told: dict, memory: Memory, rows: Any, titles: dict) -> list[Part]:
     """Read a file as the earlier ones were read, unless the column of times has a new name."""
+    if memory.settled.get("time") == [told.get("time")]:  # that column, without its other parts
+        told = told | only(memory.settled, ["time"])
     try:
         return read_parts(data, memory.settled | told, rows, titles)
     except FileError as error:
@@ -66,16 +68,6 @@ def _read(data: bytes, told: dict, memory: Memory, rows: Any, titles: dict) -> l
         with suppress(FileError):
             return read_parts(data, memory.settled | told | {"time": None}, rows, titles)
         raise error from None
-
-
-def _coarser(track: Track, part: Part) -> bool:
-    """Say whether a series was saved with bare years or days, where today's rows have more."""
-    saved, today = track.times, part.reading.series.index
-    if saved is None or not isinstance(today, pd.DatetimeIndex | pd.PeriodIndex):
-        return False
-    if isinstance(saved, pd.DatetimeIndex) and isinstance(today, pd.DatetimeIndex):
-        return saved.is_normalized and saved.has_duplicates and not today.is_normalized
-    return saved.dtype.kind == "i"
 
 # %% ../../nbs/support/jobs/run.ipynb #44ce1839
 class Run:
@@ -137,9 +129,9 @@ class Run:
 
         titles = dict(memory.titles)
         parts = _read(data, told, memory, rows, titles)
-        found = parts[0].reading.settled.get("time")
-        if found and not memory.settled and self.elders and _coarser(self.elders[0], parts[0]):
-            memory = replace(memory, settled={"time": [found]})  # as the first format's reader did
+        first_format = memory.timed and not memory.settled and not memory.file
+        if first_format and (time := self._first_format_time(data, told, rows, parts)):
+            memory = replace(memory, settled={"time": time})
             parts = _read(data, told, memory, rows, titles)
         settled = memory.settled | {k: v for part in parts for k, v in part.reading.settled.items()}
         self.shared = {"file": told, "settled": settled, "titles": titles}
@@ -147,6 +139,17 @@ class Run:
         for name, table in self.given_baselines.items():
             self.baselines[name] = table | self.baselines.get(name, {})
         return parts
+
+    def _first_format_time(self, data: bytes, told: dict, rows: Any, parts: list[Part]) -> Any:
+        """Return the `time` by which a first-format state goes on, or move it to today's times."""
+        today = {part.key: Rows.read(part.reading) for part in parts}
+        saved = {track.memory.series: track.history() for track in self.elders}
+        if all(key in today and is_copy(today[key], it) for key, it in saved.items()):
+            for track in self.elders:
+                if not today[key := track.memory.series].starts_with(saved[key]):
+                    track.relabel(today[key].times[: len(saved[key])])
+            return None
+        return time_as_saved(data, told, rows, saved)
 
     def _track_for(self, part: Part) -> Track:
         """Return the series' track, if today's options agree with it, or else start one."""

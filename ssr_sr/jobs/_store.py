@@ -6,13 +6,14 @@
 __all__ = ['file_stem', 'key_from_stem', 'Store']
 
 # %% ../../nbs/support/jobs/store.ipynb #4505d0d3
+import errno
 import hashlib
 import json
 import os
 import re
 import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ..base.notes import InputError, Note, tell
@@ -88,6 +89,23 @@ class Store:
                     "rows were counted; give them again if this file does not have them"
                 )
                 tell(Note("save-undone", words, path=self.path))
+            yield
+
+    @contextmanager
+    def reading(self, wait: float) -> Iterator[None]:
+        """Hold the lock if the folder can be written to. Without it each file is still whole."""
+        with ExitStack() as held:
+            try:
+                if self.path.exists():
+                    held.enter_context(self.locked(wait))
+            except OSError as error:
+                if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
+                    raise
+                if self._undo.exists():
+                    words = (
+                        "a save of {path:printable} is unfinished, so its rows may yet be undone"
+                    )
+                    tell(Note("save-unfinished", words, path=self.path))
             yield
 
     def save(self, files: Mapping[Path, bytes], run: str) -> None:

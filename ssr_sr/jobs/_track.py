@@ -8,22 +8,23 @@ __all__ = ['Track']
 # %% ../../nbs/support/jobs/track.ipynb #eef5c7d0
 import copy
 import dataclasses
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..base.notes import FileError, InputError, Note, Option, collecting, concerning, tell
+from ..base.notes import InputError, Note, Option, collecting, concerning, tell
+from ..base.times import index_of
 from ..charts import saved
 from ..charts.loading import restore
 from ..charts.streams import Stream
 from ..charts.subgroups import batch_starts
-from ..files import Reading, name_key, read_series
+from ..files import Reading, name_key
 from ._amending import amended, without
 from ._memory import Memory, adopted, fingerprint, recalled
 from ._new_rows import Rows, comparable, continued
+from ._older_times import as_read_today
 from ._options import only, spacing
 from .outcome import Charted, Revision
 
@@ -61,7 +62,7 @@ def _spelled(rows: Rows) -> dict[str, Any]:
 
 
 def _unspelled(values: list[Any], times: list[Any] | None, batches: list[str]) -> Rows:
-    index = None if times is None else pd.Index(list(map(saved.decode_label, times)))
+    index = None if times is None else index_of(list(map(saved.decode_label, times)))
     numbers = np.array(list(map(saved.decode_number, values)))
     return Rows.saved(numbers, index, np.array(batches, object))
 
@@ -98,26 +99,23 @@ class Track:
             return None
         return saved.state_bytes(self.stream.content() | {"job": vars(self.memory)})
 
-    @property
-    def times(self) -> Any:
-        """The times of the saved rows, or None."""
-        return self._history().times
-
     def _counted(self) -> Rows:
         labelled = self.memory.timed or self.memory.rows
         return Rows.saved(self._result.values, self._result.labels if labelled else None)
 
-    def _history(self) -> Rows:
+    def history(self) -> Rows:
+        """Return the saved rows."""
         return self._counted() if self.memory.rows is None else _unspelled(**self.memory.rows)
 
     def standing(self) -> Charted:
         """Return the series as it is, for a run whose file has no rows of it."""
-        return self._chart(self._history())
+        return self._chart(self.history())
 
     def advance(self, reading: Reading, all_new: bool = False, amend: bool = False) -> Charted:
         """Take those rows of a reading that are new or, with `amend`, corrected; or raise."""
-        self._reread_labels(reading)
-        memory, before, today = self.memory, self._history(), _filled(Rows.read(reading))
+        if (times := as_read_today(self.history(), reading)) is not None:
+            self.relabel(times)
+        memory, before, today = self.memory, self.history(), _filled(Rows.read(reading))
         if not len(today):
             return self.standing()
         history = today
@@ -139,18 +137,19 @@ class Track:
         memory.rows = None if history.batches is None else _spelled(history)
         return charted
 
-    def _reread_labels(self, reading: Reading) -> None:
-        """Turn saved labels into times, if an earlier reader knew them only as text."""
-        saved = self._counted()
-        if saved.times is None or self.memory.rows or not hasattr(reading.series.index, "freq"):
-            return
-        if len(saved) and isinstance(saved.times[0], str):
-            table = pd.DataFrame({"time": saved.times, "x": 0}).to_csv(index=False).encode()
-            with suppress(FileError), collecting():
-                times = read_series(table, "x", time="time", order="file").series.index
-                if len(times) == len(saved):
-                    self._start_afresh(self.stream.options.every)
-                    self._extend(Rows.saved(saved.values, times))
+    def relabel(self, times: Any) -> None:
+        """Give the saved rows other times. Their alarms do not become new by that."""
+        history, count = dataclasses.replace(self.history(), times=times), self.stream.n
+        if history.batches is not None:
+            self.memory.rows = _spelled(history)
+        with collecting():  # their notes were told when the rows came
+            means = history.batch_means()[:count]
+        self._start_afresh(self._spacing(means.times))
+        self._extend(means)
+
+    def _spacing(self, times: Any) -> str | None:
+        known = only(vars(self.stream.options), ["every"]) | self.memory.options
+        return spacing(known, self.stream.chart, times)
 
     def _start_afresh(self, every: str | None) -> None:
         old = self.stream
@@ -223,10 +222,8 @@ class Track:
         """Bring the stream into line with a history."""
         counted, means = self._counted(), _ready(history).batch_means()
         wanted, first, revision = dataclasses.replace(means, batches=None), len(counted), None
-        chart, options = self.stream.chart, self.stream.options
-        known = only(vars(options), ["every"]) | self.memory.options
-        every = spacing(known, chart, wanted.times)
-        if every != options.every or not wanted.starts_with(counted):
+        every = self._spacing(wanted.times)
+        if every != self.stream.options.every or not wanted.starts_with(counted):
             at = counted.first_difference(wanted)
             first = min(len(wanted), first) if at is None else at
             added, removed = without(wanted, counted).sum(), without(counted, wanted).sum()

@@ -9,7 +9,7 @@ __all__ = ['Job']
 import hashlib
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -126,7 +126,7 @@ class Job:
     def status(self) -> Outcome:
         """Return the series as they stand, with no new rows."""
         store = self._store()
-        with store.locked(self._wait) if self.state.exists() else nullcontext():
+        with store.reading(self._wait):
             run = Run(store, self._options)
         if not run.tracks:
             words = "{path:printable} holds no state yet; give it a file with update()"
