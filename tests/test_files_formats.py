@@ -55,18 +55,15 @@ def test_compressed_files_are_read_within_the_limit(packing, monkeypatch):
 @pytest.mark.parametrize(
     ("data", "name"),
     [
-        (FRAME.to_json(orient="records", lines=True).encode(), "JSON Lines"),
-        (gzip.compress(FRAME.to_json(orient="records", lines=True).encode()), "JSON Lines"),
         *((FRAME.to_json(orient=each, indent=2).encode(), "JSON") for each in ("split", "values")),
         (FRAME.to_json().encode("utf-16"), "JSON"),
         (b"[5.1, 5.3]", "JSON"),
-        (b"PAR1\x15\x04", "Parquet"),
         (b"ARROW1\0\0", "Feather"),
         (FRAME.to_html().encode(), "HTML"),
         (archive({"content.xml": ""}), "ods"),
         (archive({"a.csv": TEXT}), "zip archive of 'a.csv'"),
     ],
-    ids=range(11),
+    ids=range(8),
 )
 def test_other_formats_are_named(data, name):
     with pytest.raises(FileError, match=name) as caught:

@@ -162,7 +162,7 @@ def test_summaries_and_footers_are_set_aside(body, foot):
 @pytest.mark.parametrize(
     "text",
     [
-        "sample,mass / S1,5.1 / S2,5.3 / Total,10.4 / S3,4.9 / S4,5.2 / Total,99",
+        "sample,mass / S1,5.1 / S2,5.3 / Total,10.4 / S3,4.9 / S4,5.2 / Total,10.1",
         "sample,mass / S1,5.1 / S2,5.3 / Cyfanswm,10.4 / S3,4.9 / S4,5.2 / Cyfanswm,10.1",
         "sample,mass / S1,5.1 / S2,5.3 / Mean,5.2 / SD,0.1 / S3,4.9 / S4,5.2",
         "sample,mass / Average,5.13 / S1,5.1 / S2,5.3 / S3,4.9 / S4,5.2",
@@ -176,8 +176,8 @@ def test_summaries_and_footers_are_set_aside(body, foot):
         " / 2024-01-14,JB,4.9 / 2024-01-14,AK,5.2",
         "date,mass / 2024-01-13,5.1 / 2024-01-14,5.3 / ,10.4 / 2024-01-15,4.9 / 2024-01-16,5.2",
         "date,mass / 2024-01-13,5.1 / 2024-01-14,5.3 / New lot / 2024-01-15,4.9 / 2024-01-16,5.2",
-        "no,mass / 1,5.1 / 2,5.3 / 3,4.9 / 4,5.2 / x̄,5.13 / s,0.17 / Keskiluku,5",
-        "sample,mass / S1,5.1 / S2,5.3 / S3,4.9 / S4,5.2 / Cymedr,5.0 / Gwyriad,0.9",
+        "no,mass / 1,5.1 / 2,5.3 / 3,4.9 / 4,5.2 / x̄,5.13 / s,0.17 / Mediaan,5.15",
+        IDS + " / Cymedr,5.13 / Gwyriad,0.17",
         "mass / 5.1 / 5.3 / 4.9 / 5.2 / Mean: 5.13 / SD 0.17 / n=4",
         "1  5.1 g / 2  5.3 g / 3  4.9 g / 4  5.2 g / n  4 / x  5.13 g / Std dev  0.17 g",
         "date        mass / 2024-01-13   5.1 / 2024-01-14   5.3 / Page 1 of 2 for line"

@@ -32,7 +32,12 @@ TIMES = [
     {"year": "%Y", "doy": "%j"},
 ]
 PREAMBLES = [[["Balance log"]], [["Model", "XS205"], ["Serial", "12345"], ["Tare", "0.02"], []]]
-SUMMARIES = ["Total", "Mean", "Mittelwert", "Somme", "Average:", "Std. Dev.", "%RSD", "Итого"]
+SUMMARIES = {
+    **dict.fromkeys(["Total", "Somme", "Итого"], np.nansum),
+    **dict.fromkeys(["Mean", "Mittelwert", "Average:"], np.nanmean),
+    "Std. Dev.": np.nanstd,
+    "%RSD": lambda masses: 7.25,
+}
 
 
 def simulated_file(pick):
@@ -82,12 +87,12 @@ def simulated_file(pick):
         return None, [label if k == 0 else figure * (k == at) for k in range(len(header))]
 
     if at and len(times) + ("sample" in columns):
-        if chance(0.2) and count > 3:
+        if chance(0.2) and count > 3 and not damaged:
             body.insert(3, beside("Subtotal", mass(np.nansum([masses[k] for k, _ in body[:3]]))))
-        body += [
-            beside(label, number(7.25, 2))
-            for label in pick.sample(SUMMARIES, pick.choice([0, 0, 1, 3]))
-        ]
+        labels = pick.sample(list(SUMMARIES), pick.choice([0, 0, 1, 3]))
+        if not times:  # where only the figures can show a summary
+            labels = [] if damaged else [label for label in labels if label != "%RSD"]
+        body += [beside(label, number(SUMMARIES[label](masses), 3)) for label in labels]
         body[:0] = [beside("", "(g)")] * chance(0.2)
     if chance(0.1):
         body.insert(len(body) - 1, (None, header))

@@ -1,5 +1,6 @@
 """Times that are spread over columns, start again or run backwards. A / stands for a line break."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -169,3 +170,80 @@ def test_following_the_advice_gives_the_true_order(text):
 def test_two_swapped_rows_on_an_autumn_night_are_not_a_clock_change():
     with pytest.raises(FileError, match="out of time order"):
         read(clock("01:45", "02:00", "02:30", "02:15", "02:45", "03:00", day="2024-10-27 "))
+
+
+@pytest.mark.parametrize("step", [1, -1], ids=["oldest first", "newest first"])
+@pytest.mark.parametrize("name", ["timestamp", "Time", "ts", "created_at", "date", "t", ""])
+@pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
+def test_unix_times_are_dates(unit, name, step):
+    times = (HOURS + pd.Timedelta(7, unit)).as_unit(unit).tz_localize("UTC")
+    reading = read(write(name and f"{name},x", "{t},{x}", times.asi8[::step], VALUES[::step]))
+    assert (reading.series.tolist(), reading.series.index.tolist()) == (VALUES, times.tolist())
+    assert "unix-times" in kinds(reading)
+
+
+@pytest.mark.parametrize(
+    ("name", "numbers"),
+    [
+        ("time_ns", 1_500_000_000 + np.arange(6)),
+        ("time", np.arange(6) * 300_000_000),
+        ("cpu_time", 1_500_000_000 + np.arange(6)),
+        ("order", 1_500_000_000 + np.arange(6)),
+        ("time", 1_500_000_000 + np.array([1, 5, 2, 6, 3, 4])),
+    ],
+)
+def test_other_large_numbers_are_not(name, numbers):
+    assert read(write(f"{name},x", "{t},{x}", numbers, VALUES), "x").series.index.dtype == int
+
+
+@pytest.mark.parametrize(
+    ("form", "offset"),
+    [
+        ('"{t:%b %d, %Y @ %T}.000"', ""),
+        ("{t:%Y/%m/%d %I:%M:%S %p} GMT+1", "+01:00"),
+        ("{t:%F %T} GMT+5:30", "+05:30"),
+        ("{t:%F %T} PST", "-08:00"),
+        ("{t:%F %T} UTC", "+00:00"),
+        ("{t:%F %T} IST", ""),
+        ("{t:%a %b %d %T} CET {t:%Y}", "+01:00"),
+        ("{t:%F %T} +0100 CET", "+01:00"),
+        ("{t:%F %T} +0000 UTC", "+00:00"),
+        ("{t:%a %b %d %Y %T} GMT+0100 (Central European Standard Time)", "+01:00"),
+        ("{t:%FT%T}+01:00[Europe/Paris]", "+01:00"),
+        ("{t:%F %T} America/New_York", ""),
+        ("{t:%Y%m%d%H%M}", ""),
+    ],
+)
+def test_common_exports(form, offset):
+    series = read(write("time,x", form + ",{x}", HOURS[::-1], VALUES[::-1])).series
+    assert series.tolist() == VALUES
+    assert list(map(str, series.index)) == [f"{time}{offset}" for time in HOURS]
+
+
+def test_zone_names_order_the_repeated_hour():
+    hours = pd.date_range("2024-11-03 00:30", periods=6, freq="30min", tz="America/Los_Angeles")
+    series = read(write("time,x", "{t:%F %T %Z},{x}", hours, VALUES)).series
+    assert list(map(str, series.index)) == list(map(str, hours))
+
+
+def test_a_year_and_a_month_s_name():
+    text = write("Period,x", "{t:%Y %b},{x}", MONTHS.to_timestamp()[::-1], VALUES[::-1]).upper()
+    assert read(text).series.index.tolist() == MONTHS.tolist()
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "labels"),
+    [
+        ("days,x / 3,1 / 2,2 / 1,3", "newest-first", [3, 2, 1]),
+        ("date,HR,x / 2023-12-28,4,1 / 2023-12-30,1,2 / 2024-01-01,2,3", "hour-assumed", DAYS[:3]),
+    ],
+)
+def test_an_assumption_says_how_to_undo_it(text, kind, labels):
+    (note,) = read(text).notes
+    series = read(text, **dict([note.note.remedy])).series
+    assert (note.note.kind, series.tolist(), list(series.index)) == (kind, [1, 2, 3], list(labels))
+
+
+def test_a_heart_rate_is_no_hour():
+    text = "date,HR,x / 2023-12-28,72,1 / 2023-12-30,101,2 / 2024-01-01,64,3"
+    assert read(text, "x").series.index.tolist() == DAYS[:3].tolist()

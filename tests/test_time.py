@@ -230,3 +230,20 @@ def test_a_state_that_was_saved_at_one_offset_gets_its_clock_back(start, tmp_pat
     Job(state, Mixture(limit=30)).update(as_csv(series[:30].tz_convert("UTC")))
     (today,) = Job(state).update(as_csv(series[start:]))
     assert today.n_new == 10 and list(map(str, today.result.labels)) == list(map(str, days))
+
+
+@pytest.mark.parametrize(("index", "period", "every"), INDEXES.values(), ids=INDEXES)
+def test_a_job_keeps_any_index_of_dates(index, period, every, tmp_path):
+    series = pd.Series(np.arange(40.0), index).iloc[KEPT]
+    job = Job(tmp_path / "s.json", Mixture(limit=30, period=period), every=every)
+    for part in (series.iloc[:20], series.iloc[15:]):
+        result = job.update(part).result
+    np.testing.assert_array_equal(result.seasons, KEPT % period)
+
+
+def test_a_state_of_unix_numbers_goes_on_with_dates(tmp_path):
+    seconds, stream = DAYS.as_unit("s").asi8, Mixture(limit=30).stream()
+    stream.extend(pd.Series(np.arange(20.0), seconds[:20]))
+    stream.save(tmp_path / "s.json")
+    (today,) = Job(tmp_path / "s.json").update(as_csv(pd.Series(np.arange(40.0), seconds)[15:]))
+    assert (today.n_new, list(today.result.labels)) == (20, list(DAYS.tz_localize("UTC")))

@@ -36,7 +36,7 @@ from ssr_sr.files import (
 from ..files._cells import Column, Row, Stored
 from ..files._labels import read_names
 from ..files._numbers import NumberStyle, Spelling, decimal_marks, spell, telling_marks
-from ..files._rows import sift
+from ..files._rows import Roles, sift
 from ..files._source import MAX_BYTES, MAX_CELLS, MAX_ROWS, as_utf8, read_bytes
 from ..files._spellings import cell_kind, spelled_fields, time_kind
 from ..files._times import in_order
@@ -129,7 +129,12 @@ def find_table(
 ) -> Table:
     """Find the column names and the rows of data; `header` is a row number, or 0 for none."""
     with _into(notes):
-        table = sift(_table.find_table(_new_grid(grid), header, names), NumberStyle())
+        table, style = _table.find_table(_new_grid(grid), header, names), NumberStyle()
+        with collecting():
+            chain = _time_columns.guess_time(table, [], style, False)
+        table = sift(
+            table, Roles(chain, _measurements.possible_measurements(table, chain, style)), style
+        )
     return Table(table.names, *_old_grid(table.grid)[:2])
 
 # %% ../../nbs/support/legacy/files.ipynb #54e00e96
@@ -202,7 +207,7 @@ def read_labels(
     """Read the time column as dates, numbers or, failing those, plain labels."""
     new = table._new()
     with _into(notes):
-        chain = _time_columns.given_time(new, [column], [], style)
+        chain = _time_columns.given_time(new, column, [], style)
         return _time_parts.read_times(new, chain, style, date_order).labels.rename(
             new.title(column)
         )

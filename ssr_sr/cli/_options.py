@@ -74,6 +74,7 @@ def _add_file_options(parser: argparse.ArgumentParser, title: str, several: bool
     add("--date-order", choices=["dmy", "mdy", "ymd"], help="how to read 03/04/20")
     add("--missing", metavar="TEXT", type=_text, action="append", help="a code for no value")
     add("--header", metavar="ROW", type=int, help="the row of column names; 0 for none")
+    add("--keep-rows", **_SWITCH, help="chart even rows that lack a time or sum up others")
     add("--sheet", metavar="NAME", type=_text, help="the sheet of a workbook")
     add("--separator", metavar="CHAR", help="what divides the cells, such as ';' or tab")
     add("--encoding", metavar="NAME", help="such as cp1251")
@@ -129,7 +130,7 @@ _LIMIT_EXAMPLES = """examples:
   ssr-sr limit --shift 0.5 --arl0 500
   ssr-sr limit --zeta 0.25 --limit 6.59 --within 100
   ssr-sr limit --chart cusum --side upper --delay 1 --json"""
-_FILE_HELP = "CSV, TSV or xlsx, up to 100 MB; - reads standard input"
+_FILE_HELP = "CSV, TSV, xlsx, Parquet or JSON Lines, up to 100 MB; - reads standard input"
 _ROWS_HELP = "use only these rows of the file, as in 20:150 or 20:"
 
 

@@ -16,15 +16,7 @@ from typing import NamedTuple
 from ._cells import PADDING, Grid, Row, shape_of
 from ._header import SAMPLE_ROWS, find_body, is_rule, pattern_of
 from ._spellings import DATA, cell_kind, time_kind
-from ssr_sr.files._words import (
-    SIGN_NAMES,
-    UNIT_NAMES,
-    Summary,
-    is_unit,
-    places_of,
-    summary_grade,
-    words_of,
-)
+from ._words import SIGN_NAMES, UNIT_NAMES, is_unit, places_of, summary_kind, words_of
 
 # %% ../../nbs/support/files/aligned.ipynb #7a34ec8f
 Span = tuple[int, int]
@@ -244,13 +236,9 @@ def split_aligned(read_lines: Callable[[], Iterable[str]], names: Sequence[str])
     counts = Counter(map(shape_of, below))
     shapes, few = Counter[str](), counts.total() / 2
     for shape, count in counts.most_common(SAMPLE_ROWS // 2):
-        if (
-            len(shape) < 5000
-            and not shape.startswith("# ")
-            and pattern_of(row := tuple(words(shape)))
-        ):
-            grade = summary_grade(row[0]) if count < few and len(row[0]) > 1 else Summary.NO
-            shapes.update({} if grade else {shape: count})
+        row = tuple(words(shape)) if len(shape) < 5000 and not shape.startswith("# ") else ()
+        if pattern_of(row) and not (count < few and len(row[0]) > 1 and summary_kind(row[0])):
+            shapes[shape] = count
     header = None if place is None else shape_of(head[place])
     layout = _choose(shapes, header) if shapes else _Layout((), ())
     cut = functools.lru_cache(4096)(layout.cut)

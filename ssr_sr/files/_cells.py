@@ -67,15 +67,12 @@ def whole_numbers(digits: np.ndarray) -> np.ndarray:
 # %% ../../nbs/support/files/cells.ipynb #61172993
 def _words(data: bytes, starts: np.ndarray, lengths: np.ndarray, by_shape: bool) -> np.ndarray:
     """Return up to eight bytes of each cell as one number, with all digits alike if `by_shape`."""
-    every, words = (
-        np.ndarray(len(data) - 7, "<u8", data, strides=(1,)),
-        np.empty(len(starts), "<u8"),
-    )
+    every = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
+    words = np.empty(len(starts), "<u8")
     for first in range(0, len(starts), _BLOCK):
         block = slice(first, first + _BLOCK)
-        word = every[np.minimum(starts[block], len(every) - 1)] | _FILL.take(
-            lengths[block], mode="clip"
-        )
+        fill = _FILL.take(lengths[block], mode="clip")
+        word = every[np.minimum(starts[block], len(every) - 1)] | fill
         if by_shape:
             values = word.view(np.uint8) - ord("0")
             word -= (values * (values < 10)).view("<u8")
@@ -98,9 +95,8 @@ class Column:
         """Make a column from strings; the rows count from 1 unless they are given."""
         data = _joined(cells) + SLACK
         starts, ends = _spans(data)
-        return cls(
-            data, starts, ends, np.asarray(range(1, len(ends) + 1) if rows is None else rows), name
-        )
+        rows = np.arange(1, len(ends) + 1) if rows is None else np.asarray(rows)
+        return cls(data, starts, ends, rows, name)
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -114,9 +110,7 @@ class Column:
 
     def take(self, which: Any) -> "Column":
         """Return some of the cells."""
-        return replace(
-            self, starts=self.starts[which], ends=self.ends[which], rows=self.rows[which]
-        )
+        return Column(self.data, self.starts[which], self.ends[which], self.rows[which], self.name)
 
     def distinct(self, by_shape: bool = False) -> tuple[np.ndarray, list[str]]:
         """Return a code for each cell, and the text (or the shape) of each code."""
@@ -126,9 +120,8 @@ class Column:
             word = _words(self.data, starts + offset, lengths - offset, by_shape)
             if (word != word[0]).any():
                 more, seen = pd.factorize(word, size_hint=64)
-                codes = (
-                    pd.factorize(codes * len(seen) + more, size_hint=64)[0] if codes.any() else more
-                )
+                both = codes * len(seen) + more
+                codes = pd.factorize(both, size_hint=64)[0] if codes.any() else more
         if lengths.max(initial=0) > _LONG:
             long = np.flatnonzero(lengths > _LONG)
             raw = [self.data[self.starts[at] : self.ends[at]].translate(table) for at in long]
@@ -166,30 +159,21 @@ class Column:
         """Return the digit characters of cells of one shape, a row for each cell."""
         width = int(self.ends[places[0]] - self.starts[places[0]])
         cells = np.ndarray(len(self.data) - width, f"V{width}", self.data, strides=(1,))
-        wanted = [
-            at
-            for at, byte in enumerate(cells[self.starts[places[0]]].tobytes())
-            if byte in b"0123456789"
-        ]
+        first_cell = cells[self.starts[places[0]]].tobytes()
+        wanted = [at for at, byte in enumerate(first_cell) if byte in b"0123456789"]
         digits = np.empty((len(wanted), len(places)), np.uint8)
         for first in range(0, len(places), _BLOCK):
             block = slice(first, first + _BLOCK)
-            digits[:, block] = (
-                cells[self.starts[places[block]]].view(np.uint8).reshape(-1, width).T[wanted]
-            )
+            characters = cells[self.starts[places[block]]].view(np.uint8).reshape(-1, width)
+            digits[:, block] = characters.T[wanted]
         return digits.T
 
     def with_plain_digits(self) -> "Column":
         """Return the column with digits such as ７ written as 7, so that shapes show them."""
         odd = set("".join(shape for shape in self.shapes[1] if not shape.isascii()))
         forms = {ord(each): unicodedata.normalize("NFKC", each) for each in odd - set("1¹²³")}
-        if not (
-            table := {
-                code: form
-                for code, form in forms.items()
-                if re.search("[0-9]", form) and not "⁰" <= chr(code) <= "⁹"
-            }
-        ):
+        digits = {code: form for code, form in forms.items() if re.search("[0-9]", form)}
+        if not (table := {code: it for code, it in digits.items() if not "⁰" <= chr(code) <= "⁹"}):
             return self
         return Column.of((type(cell)(cell.translate(table)) for cell in self), self.rows, self.name)
 
@@ -235,14 +219,17 @@ class Grid:
         data = b"".join([*pieces, _joined(waiting), SLACK])
         pieces.clear()
         counts = np.array(widths, np.int32)
-        return cls(
-            data,
-            *_spans(data),
-            np.cumsum(counts) - counts,
-            counts,
-            np.array(numbers, int),
-            separator,
-        )
+        firsts = np.cumsum(counts) - counts
+        return cls(data, *_spans(data), firsts, counts, np.array(numbers, int), separator)
+
+    @classmethod
+    def beside(cls, columns: Sequence[Column], numbers: np.ndarray) -> "Grid":
+        """Set columns of one length side by side."""
+        shifts = np.cumsum([0, *(len(column.data) for column in columns[:-1])])
+        starts = (np.column_stack([column.starts for column in columns]) + shifts).ravel()
+        ends = (np.column_stack([column.ends for column in columns]) + shifts).ravel()
+        data, widths = b"".join(it.data for it in columns), np.full(len(numbers), len(columns))
+        return cls(data, starts, ends, np.cumsum(widths) - widths, widths, numbers)
 
     def __len__(self) -> int:
         return len(self.firsts)
@@ -266,9 +253,8 @@ class Grid:
             return Column(self.data, self.starts[every], self.ends[every], self.numbers, name)
         cells = self.firsts + at
         starts, ends = self.starts.take(cells, mode="clip"), self.ends.take(cells, mode="clip")
-        return Column(
-            self.data, starts, np.where(at < self.widths, ends, starts), self.numbers, name
-        )
+        ends = np.where(at < self.widths, ends, starts)
+        return Column(self.data, starts, ends, self.numbers, name)
 
     def take(self, which: Any) -> "Grid":
         """Return some of the rows."""

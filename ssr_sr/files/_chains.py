@@ -14,13 +14,7 @@ import numpy as np
 from ._cells import Column, shape_of
 from ._spellings import match_time, spelled_fields
 from ._table import Table
-from ssr_sr.files._words import (
-    CLOCK_WORDS,
-    DATE_WORDS,
-    DURATION_WORDS,
-    PART_NAMES,
-    words_of,
-)
+from ._words import CLOCK_WORDS, DATE_WORDS, DURATION_WORDS, PART_NAMES, words_of
 
 # %% ../../nbs/support/files/chains.ipynb #f9f321fe
 Chain = dict[int, str]  # the part that each column plays, from coarse to fine
@@ -62,13 +56,17 @@ def _is_whole(table: Table, at: int, least: int, most: int) -> bool:
     return good >= 0.9 * len(cells) > 0
 
 
+def _is_hour(table: Table, at: int) -> bool:
+    """Say whether a column holds hours, or 1330 for half past one; a heart rate is neither."""
+    wholes = [int(cell) for cell in table.sample(at) if cell.isdecimal() and len(cell) < 5]
+    with_minutes = max(wholes, default=0) >= 100 and all(it % 100 < 60 for it in wholes)
+    return with_minutes or _is_whole(table, at, 0, 24)
+
+
 def is_length_of_time(table: Table, at: int) -> bool:
     """Say whether a column looks like times of day but is named as a duration."""
-    return (
-        table.kinds[at] == "time"
-        and is_named(table, at, DURATION_WORDS)
-        and _is_spelled(table, at, "clock")
-    )
+    named = table.kinds[at] == "time" and is_named(table, at, DURATION_WORDS)
+    return named and _is_spelled(table, at, "clock")
 
 
 def plays(table: Table, at: int, part: str, by_name: bool = True) -> bool:
@@ -82,19 +80,18 @@ def plays(table: Table, at: int, part: str, by_name: bool = True) -> bool:
             return fields.get("month", np.ones(1)).max() <= 13
         return not (by_name and is_length_of_time(table, at))
     if part == "serial":
-        return is_named(table, at, DATE_WORDS) and (
-            _is_whole(table, at, 10_000, 80_000) or _is_whole(table, at, 1000_01_01, 2999_12_31)
-        )
+        fits = _is_whole(table, at, 10_000, 80_000) or _is_whole(table, at, 1000_01_01, 2999_12_31)
+        return is_named(table, at, DATE_WORDS) and fits
     if part == "compact clock":
         plainly_named = bool(words) and set(words) <= CLOCK_WORDS - PART_NAMES["hour"]
         return (plainly_named or not by_name) and _is_spelled(table, at, part)
     if table.kinds[at] == "text":
-        return part in ("month", "quarter", "month and day", "half") and _is_spelled(
-            table, at, part
-        )
+        in_words = part in ("month", "quarter", "month and day", "half")
+        return in_words and _is_spelled(table, at, part)
     names = PART_NAMES.get(part, ())
     named = "".join(words) in names or (len(words) == 2 and words[1] in names and len(words[1]) > 2)
-    return part in RANGES and (named or not by_name) and _is_whole(table, at, *RANGES[part])
+    fits = part in RANGES and (named or not by_name) and _is_whole(table, at, *RANGES[part])
+    return fits and (part != "hour" or _is_hour(table, at))
 
 
 def _belongs(table: Table, last: int, at: int, part: str) -> bool:
@@ -102,9 +99,8 @@ def _belongs(table: Table, last: int, at: int, part: str) -> bool:
     if part not in ("clock", "compact clock"):  # obs_day follows obs_month, but wet_day does not
         prefix, before = (words_of(table.names[each])[:-1] for each in (at, last))
         plain = not prefix or "".join(words_of(table.names[at])) in PART_NAMES.get(part, ())
-        return (plain or prefix == before or table.kinds[at] == "text") and (
-            part != "day" or _is_whole(table, at, 1, 31)
-        )
+        fits = part != "day" or _is_whole(table, at, 1, 31)
+        return fits and (plain or prefix == before or table.kinds[at] == "text")
     if part == "clock" and (not table.names[at] or is_named(table, at, CLOCK_WORDS)):
         return True
     if part == "compact clock" and any(re.match(r"0\d", cell) for cell in table.sample(at)):
@@ -127,7 +123,7 @@ def _grown(table: Table, chain: Chain, free: Collection[int]) -> Chain:
     for follower in FOLLOWERS.get(part, ()):
         # With no header, 1958 3 is a year and a month if another number follows.
         by_place = (
-            not any(table.names) and follower in ("month", "day") and "year" in chain.values()
+            follower in ("month", "day") and "year" in chain.values() and not any(table.names)
         )
         for at in nearest[:12]:
             blind = by_place and at == last + 1 and "number" in table.kinds[at + 1 :]

@@ -15,14 +15,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.notes import FileError, Option
+from ..base.notes import FileError, Note, Option, tell
 from . import _source
 from ._aligned import split_aligned, words
 from ._cells import PADDING, SLACK, Grid, shape_of
 from ._durations import is_duration
-from ._header import SAMPLE_ROWS
+from ._header import SAMPLE_ROWS, pattern_of
 from ._numbers import spell
 from ._spellings import DATA, cell_kind
+from ._words import COUNTER_NAME, is_unit
 
 # %% ../../nbs/support/files/delimited.ipynb #abf41f1a
 NO_SEPARATOR = "\x1f"  # for a file of one column
@@ -72,11 +73,11 @@ def _comma_or_space(comma: _Trial, space: _Trial, shapes: list[str], decimal: st
         return " "
     if decimal == ".":
         return ","
+    words = (
+        "the commas could be decimal marks or separate the cells; choose with {remedy} or {other}"
+    )
     raise FileError.of(
-        "separator",
-        "the commas could be decimal marks or separate the cells; choose with {remedy} or {other}",
-        remedy=Option("decimal", ","),
-        other=Option("separator", ","),
+        "separator", words, remedy=Option("decimal", ","), other=Option("separator", ",")
     )
 
 
@@ -147,24 +148,18 @@ def _trim(text: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> None:
         which = np.flatnonzero(_IS_PADDING.take(text.take(edge + look)) & (starts < ends))
         while len(which):
             edge[which] += step
-            which = which[
-                _IS_PADDING.take(text.take(edge[which] + look)) & (starts[which] < ends[which])
-            ]
+            blank = _IS_PADDING.take(text.take(edge[which] + look))
+            which = which[blank & (starts[which] < ends[which])]
 
 
 def split_quickly(data: bytes, separator: str) -> Grid | None:
     """Return what `split_plainly` would, or None if the text needs it."""
-    if not separator.isascii() or not (
-        data.isascii() or all(each not in data for each in _WIDE_PADDING)
-    ):
+    plainly_padded = data.isascii() or all(each not in data for each in _WIDE_PADDING)
+    if not (separator.isascii() and plainly_padded):
         return None
     data += b"\n" * (not data.endswith(b"\n")) + SLACK
-    text, pieces, count, padded = (
-        np.frombuffer(data, np.uint8),
-        [],
-        0,
-        b'"' in data or data[0] <= 32,
-    )
+    text, pieces, count = np.frombuffer(data, np.uint8), [], 0
+    padded = b'"' in data or data[0] <= 32
     for start in range(0, len(text) - len(SLACK), _BLOCK):
         block = text[: -len(SLACK)][start : start + _BLOCK + 1]  # one more, to see across blocks
         cuts = (block == ord(separator)) | (block == 10)
@@ -196,6 +191,27 @@ def split_quickly(data: bytes, separator: str) -> Grid | None:
     return grid
 
 
+def _with_row_names(data: bytes, separator: str) -> bytes:
+    """Give a place in the header to the names that R writes before each row, if it has."""
+    lines = [it for it in data[:20_000].decode(errors="ignore").split("\n")[:-1][:20] if it]
+    if len(lines) < 2 or not (separator == "\t" or all(line[0] == '"' for line in lines)):
+        return data
+    header, *rows = (tuple(_cells(line, separator)) for line in lines)
+    fit = (len(row) == len(header) + 1 and pattern_of(row) and not is_unit(row[-1]) for row in rows)
+    if not all(fit) or pattern_of(header):
+        return data
+    names, counted = [row[0] for row in rows], [str(at + 1) for at in range(len(rows))]
+    if not any(row[-1] for row in rows) or COUNTER_NAME.fullmatch(header[0]):
+        return data
+    if names != counted and (
+        separator == "," or lines[1][0] != '"' or len(set(names)) < len(names)
+    ):
+        return data
+    words = "the header is one name short, so the first column was taken for row names, as R writes"
+    tell(Note("row-names", words))
+    return f"row{separator}".encode() + data
+
+
 def read_text(
     data: bytes, separator: str | None, decimal: str | None, names: Sequence[str] = ()
 ) -> Grid:
@@ -205,11 +221,10 @@ def read_text(
     if b"`" in data:
         data = re.sub(rb"(?m)^```\w*$", b"", data)
     if separator is None:
-        lines = (
-            data[:500_000].decode(errors="ignore").split("\n", 5 * SAMPLE_ROWS)[: 5 * SAMPLE_ROWS]
-        )
+        lines = data[:500_000].decode(errors="ignore").split("\n")[: 5 * SAMPLE_ROWS]
         lines = [line[:5000] for line in lines if line.strip(PADDING)]
         separator = find_separator(lines[:SAMPLE_ROWS], decimal)
+    data = _with_row_names(data, separator)
     if separator == " ":
         return split_aligned(lambda: _lines(data), names)
     grid = split_quickly(data, separator)

@@ -37,9 +37,8 @@ def _match(shape: str) -> re.Match[str] | None:
 def is_duration(shape: str) -> bool:
     """Say whether a shape is a duration and could not be a number with a unit, as '5 m' could."""
     found = _match(shape)
-    return bool(
-        found and (shape[:2] == "PT" or sum(map(bool, map(found.groupdict().get, "dhms"))) > 1)
-    )
+    fields = sum(map(bool, map(found.groupdict().get, "dhms"))) if found else 0
+    return fields > 1 or (fields == 1 and shape[:2] == "PT")
 
 
 def read_durations(column: Column, style: NumberStyle) -> Numbers:
@@ -72,13 +71,8 @@ def read_durations(column: Column, style: NumberStyle) -> Numbers:
         seconds = (total * 10**count + parts.get("fraction", 0)) / 10**count
         values[places] = seconds if found["sign"] in "+" else -seconds
     if doubtful is None:
-        tell(
-            Note(
-                "durations",
-                "column {column:quoted} holds durations, which were read in seconds",
-                column=column.name,
-            )
-        )
+        words = "column {column:quoted} holds durations, which were read in seconds"
+        tell(Note("durations", words, column=column.name))
     else:
         doubt = (
             "was read as minutes and seconds, and the column in seconds; if it is hours and "

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..base.notes import FileError, Note, Option, tell
 from ._cells import Column
-from ._summaries import WIDEST
+from ._header import WIDEST
 from ._table import Table
 
 # %% ../../nbs/support/files/labels.ipynb #9aac126f

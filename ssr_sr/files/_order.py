@@ -57,23 +57,14 @@ def unwrapped(times: Times, rows: np.ndarray, groups: np.ndarray | None) -> Time
     count = np.empty(len(rows), np.int64)
     count[steps.places] = way * np.concatenate([[0], np.cumsum(turns)])
     count -= (
-        count.min()
-        if groups is None
-        else pd.Series(count).groupby(groups).transform("min").to_numpy()
+        count.min() if groups is None else pd.Series(count).groupby(groups).transform("min").values
     )
     keys, daily = times.keys + count * times.cycle, times.cycle == DAY
     words = "the times start again at row {row}, which was taken for a new {unit}, not for disorder"
-    tell(
-        Note(
-            "times-wrap",
-            words,
-            row=int(rows[steps.places[turns.argmax() + 1]]),
-            unit="day" if daily else "year",
-        )
-    )
-    return times._replace(
-        labels=pd.TimedeltaIndex(keys.view("m8[us]")) if daily else times.labels, keys=keys
-    )
+    row = int(rows[steps.places[turns.argmax() + 1]])
+    tell(Note("times-wrap", words, row=row, unit="day" if daily else "year"))
+    labels = pd.TimedeltaIndex(keys.view("m8[us]")) if daily else times.labels
+    return times._replace(labels=labels, keys=keys)
 
 
 def _clocks_go_back(labels: pd.Index, steps: _Steps, wrong: np.ndarray) -> np.ndarray:
@@ -143,6 +134,16 @@ def _falls_half_a_day(times: Times, steps: _Steps, wrong: np.ndarray) -> bool:
     return abs(steps.sizes[wrong]).max() > 11 * _HOUR
 
 
+def _note_reversal(labels: pd.Index, ties: bool) -> None:
+    words = "the rows run newest first, so they were read from the bottom up"
+    if ties:
+        words += ", even those that share a time"
+    if labels.dtype.kind in "ifm":
+        words += "; that takes {column:quoted} for the time, so if it counts down use {remedy}"
+    found = {"column": labels.name, "remedy": Option("order", "file")} if "{" in words else {}
+    tell(Note("newest-first", words, **found))
+
+
 def time_order(
     times: Times,
     rows: np.ndarray,
@@ -160,20 +161,14 @@ def time_order(
         return forwards if order == "file" else backwards
     if times.keys is None:
         if order == "time":
-            raise FileError.of(
-                "no-times",
-                "there are no times to sort by; name their column: {remedy}",
-                remedy=Option("time", ...),
-            )
+            words = "there are no times to sort by; name their column: {remedy}"
+            raise FileError.of("no-times", words, remedy=Option("time", ...))
         return forwards
     steps = _Steps(times.keys, groups)
     if not (steps.sizes < 0).any():
         return forwards
     way = 1 if isinstance(times.labels, pd.TimedeltaIndex) and len(rows) < 3 else steps.direction
-    if not (steps.sizes > 0).any() and way < 0:
-        wrong = np.zeros(0, int)
-    else:
-        wrong = np.flatnonzero(way * steps.sizes < 0)
+    wrong = np.flatnonzero(way * steps.sizes < 0)
     repeated = _clocks_go_back(times.labels, steps, wrong)
     if repeated.all():
         if len(wrong):
@@ -184,9 +179,7 @@ def time_order(
             )
             tell(Note("clock-change", words, row=int(rows[at]), time=times.labels[at]))
         if way < 0:
-            ties = ", even those that share a time" * bool(groups is None and not steps.sizes.all())
-            words = "the rows run newest first, so they were read from the bottom up"
-            tell(Note("newest-first", words + ties))
+            _note_reversal(times.labels, ties=groups is None and not steps.sizes.all())
         return forwards if way > 0 else backwards
     if order == "time":
         return np.argsort(times.keys, kind="stable")

@@ -15,12 +15,14 @@ import numpy as np
 from ._cells import Column, shape_of, whole_numbers
 from ._durations import is_duration
 from ._numbers import spell
-from ._words import BOUND, MISSING, MONTHS
+from ._words import BOUND, MISSING, MONTHS, ROW_COUNT, ZONE_HOURS
 
 # %% ../../nbs/support/files/spellings.ipynb #a3f62faf
+_PLACE = r"(?:africa|america|asia|atlantic|australia|europe|indian|pacific|us|etc)/[-a-z_/]+"
 _FRACTION = r"(?:[.,](?P<fraction>1{1,9})1*)?"
-_ZONE = (
-    r" ?(?P<zone>z|utc|gmt|(?:utc|gmt)?(?P<ahead>[-+])(?P<zone_hour>11)(?::?(?P<zone_minute>11))?)?"
+_ZONE = (  # an offset, an abbreviation, the name of a place, or an offset and one of those
+    r" ?(?P<zone>z|utc|gmt|(?:utc|gmt)?(?P<ahead>[-+])(?P<hours>11?)(?::?(?P<minutes>11))?)?"
+    rf"(?: (?P<abbreviation>utc|gmt|{'|'.join(ZONE_HOURS)})| \([^\W\d][^\d()]+\)|[ \[]{_PLACE}\]?)?"
 )
 _CLOCK = (
     rf"(?P<hour>1{{1,4}})[:h](?P<minute>11)(?::(?P<second>11){_FRACTION})? ?(?P<half>[ap])?"
@@ -38,12 +40,13 @@ _DATES = (
 _COMPACT = r"(?P<year>1111)(?P<month>11)(?P<day>11)"
 _SPELLINGS = {
     "date": [
-        *(rf"{_WEEKDAY}{date}(?:(?:t|,? | at | - |_|:){_CLOCK})?" for date in _DATES),
+        *(rf"{_WEEKDAY}{date}(?:(?:t|,? | at | [-@] |_|:){_CLOCK})?" for date in _DATES),
         *(rf"{_CLOCK},? {date}" for date in _DATES),
         rf"{_WEEKDAY}{_NAME} {_DAY} {_CLOCK} (?P<year>1111)",
         rf"{_COMPACT}[t ]{_CLOCK}",
         rf"{_COMPACT}t(?P<hour>11)(?P<minute>11)(?:(?P<second>11){_FRACTION})?{_ZONE}",
         r"(?P<year>1111)-?w(?P<week>11)",
+        r"(?P<year>1111)-(?P<month>11)-(?P<day>11)/1111-11-11",  # a week, as pandas writes it
     ],
     "period": [
         r"(?P<year>1111)[- ]?q(?P<quarter>1)",
@@ -73,12 +76,13 @@ def _forms(kind: str) -> list[re.Pattern[str]]:
 
 def match_time(cell: str, kind: str) -> re.Match[str] | None:
     """Match the shape of a cell against the spellings of one kind of time."""
-    if len(cell) > 60:
+    if len(cell) > 90:
         return None
     shape = shape_of(" ".join(unicodedata.normalize("NFKC", cell).lower().split()))
     for form in _forms(kind):
         if (found := form.fullmatch(shape)) and found.groupdict().get("name", "may") in MONTHS:
-            return found
+            abbreviation = found.groupdict().get("abbreviation") or ""  # '10:00 wet' is a remark
+            return found if abbreviation.upper() in cell else None
     return None
 
 
@@ -88,7 +92,7 @@ def time_kind(cell: str) -> str | None:
 
 # %% ../../nbs/support/files/spellings.ipynb #bec8efb8
 _FAILED = re.compile(
-    r"(?:[~≈]|about|approx|ca?\.).{0,3}\d.*|#[a-z/1]+[!?]|err(?:or)?|[-+]?\d*[.,]\d+(?:\W.{0,12})",
+    r"(?:[~≈]|about|approx|ca?\.).{0,3}\d.*|#[a-z/1]+[!?]|[-+]?\d*[.,]\d+(?:\W.{0,12})",
     re.IGNORECASE,
 )
 DATA = ("number", "time")
@@ -99,11 +103,9 @@ def _shape_kind(shape: str) -> str:
     if shape.casefold() in MISSING:
         return ""
     if "1" in shape or not shape.isascii():
-        if spell(shape):
-            return "number"
-        if time_kind(shape):
+        if time_kind(shape):  # first, because the DEC of '2023 DEC' could be a unit
             return "time"
-        if is_duration(shape):
+        if (spell(shape) or is_duration(shape)) and not ROW_COUNT.fullmatch(shape):
             return "number"
     return "number" if BOUND.fullmatch(shape) or _FAILED.fullmatch(shape) else "text"
 
@@ -145,8 +147,10 @@ def _fields_of_shape(found: re.Match[str], digits: np.ndarray) -> dict[str, np.n
     if "half" in texts:
         fields["half"] = 1 + (texts["half"] == "p")
     if "zone" in texts:
-        minutes = 60 * fields.pop("zone_hour", 0) + fields.pop("zone_minute", 0)
+        minutes = 60 * fields.pop("hours", 0) + fields.pop("minutes", 0)
         fields |= {"zoned": 1, "offset": -minutes if texts.get("ahead") == "-" else minutes}
+    elif (hours := ZONE_HOURS.get(texts.get("abbreviation", ""))) is not None:
+        fields |= {"zoned": 1, "offset": int(60 * hours)}
     if "mark" in texts:
         fields["mark"] = ord(texts["mark"])
     if texts.get("year") == "11":

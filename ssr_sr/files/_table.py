@@ -18,15 +18,23 @@ import numpy as np
 
 from ..base.notes import FileError, Note, Option, tell
 from ._cells import Column, Grid, Row
-from ._header import SAMPLE_ROWS, Body, find_body, find_header, is_rule, pattern_of
+from ssr_sr.files._header import (
+    SAMPLE_ROWS,
+    Body,
+    as_words,
+    find_body,
+    find_header,
+    is_rule,
+    pattern_of,
+)
 from ._spellings import cell_kind
-from ._words import MISSING, Summary, places_of, stated_unit, summary_grade
+from ._words import MISSING, places_of, stated_unit, summary_kind
 
 # %% ../../nbs/support/files/table.ipynb #2289cba3
 _REASONS = {
     "units-row": "units or headings",
     "summary-row": "a summary of other rows",
-    "footer-row": "a footer, being unlike the rows above",
+    "footer-row": "a footer, which lacks the time or the value that the rows above have",
     "remark-row": "a remark",
     "repeated-header": "a repeated header",
     "empty-row": "having neither a time nor a value",
@@ -41,6 +49,7 @@ class Table:
     names: list[str]
     units: Row = ()
     above: Sequence[Row] = ()
+    zones: Sequence[Any] = ()  # of each column, for a table that knows its own types
     _columns: dict[int, Column] = field(default_factory=dict, init=False)
     _samples: dict[int, list[str]] = field(default_factory=dict, init=False)
 
@@ -72,17 +81,10 @@ class Table:
             column = self.column(at)
             cells = [cell for cell in column.take(slice(100)) if cell.casefold() not in MISSING]
             if len(cells) < 50 < 100 < len(column):
-                cells = list(
-                    column.take(
-                        np.flatnonzero(column.map(lambda shape: shape.casefold() not in MISSING))[
-                            :100
-                        ]
-                    )
-                )
+                filled = column.map(lambda shape: shape.casefold() not in MISSING)
+                cells = list(column.take(np.flatnonzero(filled)[:100]))
             totals = {
-                cell
-                for cell in set(cells)
-                if cell_kind(cell) == "text" and summary_grade(cell) > Summary.NO
+                cell for cell in set(cells) if cell_kind(cell) == "text" and summary_kind(cell)
             }
             self._samples[at] = [cell for cell in cells if cell not in totals] or cells
         return self._samples[at]
@@ -110,54 +112,43 @@ class Table:
         titles = [self.title(at) for at in range(len(self.names))]
         found = places_of(wanted, titles)
         if len(found) > 1:
-            raise FileError.of(
-                "twin-columns",
-                "{count} columns are called {name:quoted}; give a position, as in {remedy}",
-                count=len(found),
-                name=wanted,
-                remedy=Option("column" if option == "pair" else option, found[0] + 1),
-            )
+            words = "{count} columns are called {name:quoted}; give a position, as in {remedy}"
+            remedy = Option("column" if option == "pair" else option, found[0] + 1)
+            raise FileError.of("twin-columns", words, count=len(found), name=wanted, remedy=remedy)
         if found:
             return found[0]
         if re.fullmatch("[0-9]{1,9}", str(wanted)) and 1 <= int(wanted) <= len(titles):
             return int(wanted) - 1
-        raise FileError.of(
-            "no-such-column",
-            "there is no column {name:quoted}; the columns are {titles:listed} (or their "
-            "positions, from 1)",
-            name=wanted,
-            titles=titles,
-        )
+        words = "there is no column {name:quoted}; the columns are {titles:listed} "
+        words += "(or their positions, from 1)"
+        raise FileError.of("no-such-column", words, name=wanted, titles=titles)
 
     def find_parts(self, option: str, wanted: str | int) -> list[int]:
         """Return the place of a column or, for 'a+b' where none has that name, of each part."""
-        parts = str(wanted).split("+")
-        split = len(parts) > 1 and all(parts) and not places_of(wanted, self.names)
+        parts = str(wanted).removesuffix("+").split("+")
+        split = "+" in str(wanted) and all(parts) and not places_of(wanted, self.names)
         return [self.find(option, part) for part in (parts if split else [wanted])]
 
-    def without(self, reasons: dict[str, Any]) -> "Table":
+    def _skipping(self, kind: str, places: np.ndarray, has_value: bool) -> Note:
+        rows, cells = (
+            self.grid.numbers[places].tolist(),
+            list(filter(None, self.grid.row(places[0]))),
+        )
+        words = "skipped row {row} ({cells:listed}) as {reason}"
+        found = {"row": rows[0], "rows": rows, "cells": cells[:3], "reason": _REASONS[kind]}
+        more = ", ".join(map(str, rows[1:6])) + (", ..." if len(rows) > 6 else "")
+        if more:
+            words += ", and {count:#more row} like it ({more})"
+        if has_value:
+            words, found["remedy"] = words + "; {remedy} would chart it", Option("keep_rows", True)
+        return Note(kind, words, **found, count=len(rows) - 1, more=more)
+
+    def without(self, reasons: dict[str, Any], valued: Any = False) -> "Table":
         """Return the table without some rows, given as masks, with a note for each reason."""
         kept = np.ones(len(self), bool)
         for kind, mask in reasons.items():
             if len(places := np.flatnonzero(mask & kept)):
-                rows, cells = (
-                    self.grid.numbers[places].tolist(),
-                    list(filter(None, self.grid.row(places[0]))),
-                )
-                more = ", ".join(map(str, rows[1:6])) + ", ..." * (len(rows) > 6)
-                tell(
-                    Note(
-                        kind,
-                        "skipped row {row} ({cells:listed}) as {reason}"
-                        + ", and {count:#more row} like it ({more})" * bool(more),
-                        row=rows[0],
-                        rows=rows,
-                        cells=cells[:3],
-                        reason=_REASONS[kind],
-                        count=len(rows) - 1,
-                        more=more,
-                    )
-                )
+                tell(self._skipping(kind, places, bool(np.any(mask & kept & valued))))
                 kept[places] = False
         if not kept.any():
             raise FileError.of("no-rows", "the file has no rows of data below its header")
@@ -182,9 +173,10 @@ def _locate(grid: Grid, header: int | None, names: Sequence[str]) -> tuple[int |
         raise FileError.of("no-such-row", cause, row=header)
     rows = [grid.row(at) for at in range(min(len(grid), SAMPLE_ROWS))]
     place: int | None = int(np.searchsorted(grid.numbers, header)) if header else None
-    body = None if header else find_body(rows)
+    worded = as_words(rows, names) if header is None else rows
+    body = None if header else find_body(worded)
     if header is None:
-        place = find_header(rows, body, names, grid.separator == " ") if body else 0
+        place = find_header(worded, body, names, grid.separator == " ") if body else 0
     start = _first_of_data(rows, body) if place is None else place + 1
     if skipped := start if place is None else place:
         found = "no header" if place is None else f"the header in row {grid.numbers[place]}"
@@ -192,27 +184,12 @@ def _locate(grid: Grid, header: int | None, names: Sequence[str]) -> tuple[int |
         if header is None:
             words = "found {found} and " + words + "; if that is wrong, give its row with {remedy}"
         remedy = Option("header", ...) if header is None else None
-        tell(
-            Note(
-                "preamble",
-                words,
-                found=found,
-                count=skipped,
-                rows=grid.numbers[:skipped].tolist(),
-                remedy=remedy,
-            )
-        )
+        above = grid.numbers[:skipped].tolist()
+        tell(Note("preamble", words, found=found, count=skipped, rows=above, remedy=remedy))
     if header is None and place is not None and pattern_of(rows[place]):
         words = "took row {row} ({cells:listed}) for the header; if it is data, use {remedy}"
-        tell(
-            Note(
-                "doubtful-header",
-                words,
-                row=int(grid.numbers[place]),
-                cells=rows[place][:3],
-                remedy=Option("header", 0),
-            )
-        )
+        row, remedy = int(grid.numbers[place]), Option("header", 0)
+        tell(Note("doubtful-header", words, row=row, cells=rows[place][:3], remedy=remedy))
     return place, start
 
 
@@ -236,6 +213,5 @@ def find_table(grid: Grid, header: int | None, names: Sequence[str]) -> Table:
         width = int(below.widths.max(initial=len(top)))
     tidy = [" ".join(unicodedata.normalize("NFC", name).split()).removeprefix("# ") for name in top]
     above = [grid.row(at) for at in range(max(start - SAMPLE_ROWS, 0), start + headings.sum())]
-    return Table(below, tidy + [""] * (width - len(top)), units, above).without(
-        {"units-row": headings}
-    )
+    table = Table(below, tidy + [""] * (width - len(top)), units, above)
+    return table.without({"units-row": headings})

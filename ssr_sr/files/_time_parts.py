@@ -6,25 +6,29 @@
 __all__ = ['read_times', 'note_unread_parts']
 
 # %% ../../nbs/support/files/time_parts.ipynb #b8cf768a
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ..base.notes import FileError, Note, tell
+from ..base.notes import FileError, Note, Option, tell
 from ._cells import Column
 from ._chains import RANGES, Chain, is_named
 from ._durations import read_values
 from ._numbers import NumberStyle, rough_numbers
 from ._spellings import Fields, spelled_fields
 from ._table import Table
-from ._times import Times, dates_from_numbers, not_a_time, times_from_fields
-from ssr_sr.files._words import (
-    CLOCK_WORDS,
-    DATE_WORDS,
-    words_of,
+from ssr_sr.files._times import (
+    Times,
+    dates_from_numbers,
+    in_order,
+    not_a_time,
+    times_from_fields,
+    unix_times,
 )
+from ._words import CLOCK_WORDS, DATE_WORDS, words_of
 
 # %% ../../nbs/support/files/time_parts.ipynb #a83fd7bb
 def _filled_down(column: Column, finest: Column) -> Column:
@@ -34,15 +38,8 @@ def _filled_down(column: Column, finest: Column) -> Column:
     words = (
         "column {column:quoted} is blank in {count:#row}, from row {row}; the value above was used"
     )
-    tell(
-        Note(
-            "filled-down",
-            words,
-            column=column.name,
-            count=int(blank.sum()),
-            row=int(column.rows[blank.argmax()]),
-        )
-    )
+    row = int(column.rows[blank.argmax()])
+    tell(Note("filled-down", words, column=column.name, count=int(blank.sum()), row=row))
     above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(column))))
     return replace(column.take(above), rows=column.rows)
 
@@ -57,9 +54,8 @@ def _fields(table: Table, column: Column, part: str, kind: str) -> Fields:
     if part == "serial":
         if (dates := dates_from_numbers(whole, column.name, table.grid.epoch)) is None:
             return spelled_fields(column, "compact date")
-        return {name: getattr(dates, name).to_numpy() for name in ("year", "month", "day")} | {
-            "bad": bad
-        }
+        parts = {name: getattr(dates, name).to_numpy() for name in ("year", "month", "day")}
+        return parts | {"bad": bad}
     if part == "hour" and whole.max() >= 100:  # 1330 for half past one
         return {"hour": whole // 100, "minute": whole % 100, "bad": bad}
     return {part: whole, "bad": bad} | ({"short": whole < 100} if part == "year" else {})
@@ -69,14 +65,8 @@ class _Joined(Column):
     """Stands for several columns in messages, making a cell's text only when it is asked for."""
 
     def __init__(self, parts: list[Column]):
-        first = parts[0]
-        super().__init__(
-            first.data,
-            first.starts,
-            first.ends,
-            first.rows,
-            " + ".join(part.name for part in parts),
-        )
+        first, name = parts[0], " + ".join(part.name for part in parts)
+        super().__init__(first.data, first.starts, first.ends, first.rows, name)
         self.__dict__["parts"] = parts
 
     def __getitem__(self, at: int) -> str:
@@ -86,40 +76,74 @@ class _Joined(Column):
         return map(" ".join, zip(*self.__dict__["parts"], strict=True))
 
 
-def _read_plain(table: Table, column: Column, part: str, style: NumberStyle, named: bool) -> Times:
-    if (absent := NumberStyle().absent(column)).any():
-        raise not_a_time(
-            column,
-            absent,
-            rough_numbers(column, style).values if part == "number" else column.rows,
-            "",
-        )
-    if part == "label":
-        words = (
-            "column {column:quoted} holds labels such as {cell:quoted}, not known times, so the "
-            "order of the rows was not checked"
-        )
-        tell(Note("order-unchecked", words, column=column.name, cell=column[0]))
-        return Times(pd.Index(list(column), dtype=object))
-    style = style._replace(missing=())
+def _read_labels(column: Column) -> Times:
+    words = (
+        "column {column:quoted} holds labels such as {cell:quoted}, not known times, so the "
+        "order of the rows was not checked"
+    )
+    tell(Note("order-unchecked", words, column=column.name, cell=column[0]))
+    return Times(pd.Index(list(column), dtype=object))
+
+
+def _read_counter(column: Column) -> Times:
+    """Read running numbers among which are other labels. Those keep their place in the file."""
+    cells = pd.Series(list(column), dtype=object)
+    plain = cells.str.fullmatch(r"[0-9]{1,15}").astype(bool)
+    keys = cells.where(plain).astype(float).ffill().bfill().to_numpy()
+    labels = cells.where(~plain, cells.str.replace(r"^0+(?=.)", "", regex=True))
+    return Times(pd.Index(labels, dtype=object), keys if in_order(keys) else None)
+
+
+def _read_numbers(table: Table, at: int, style: NumberStyle) -> Times:
+    column = table.column(at)
     try:
-        values = read_values(column, style).values
+        numbers = read_values(column, style)
     except FileError as error:
-        rough = rough_numbers(column, style).values
-        if not np.isnan(rough).any():
+        if not np.isnan(rough := rough_numbers(column, style).values).any():
             raise
         raise not_a_time(column, np.isnan(rough), rough, "is not a time like the others") from error
-    if named and (dates := dates_from_numbers(values, column.name, table.grid.epoch)) is not None:
-        return Times(dates, values)
+    if np.isnan(values := numbers.values).any():
+        raise not_a_time(column, np.isnan(values), values, "")
+    if is_named(table, at, DATE_WORDS) or values.min() >= 1e8:  # which is past 20240131
+        dates = dates_from_numbers(values, column.name, table.grid.epoch)
+        if dates is not None or (dates := unix_times(numbers, column)) is not None:
+            return Times(dates, dates.asi8)
     whole = not np.any(values % 1) and np.abs(values).max() < 2**53
     return Times(pd.Index(values.astype(int) if whole else values), values)
+
+
+def _read_plain(table: Table, at: int, part: str, style: NumberStyle) -> Times:
+    column, style = table.column(at), style._replace(missing=())
+    if part == "label" and (absent := style.absent(column)).any():
+        raise not_a_time(column, absent, column.rows, "")
+    if part == "label":
+        return _read_labels(column)
+    if part == "number":
+        return _read_numbers(table, at, style)
+    if not column.map(lambda shape: bool(re.fullmatch(r"-?1+(\.1+)?", shape))).all():
+        return _read_counter(column)
+    values = read_values(column, style).values
+    return Times(pd.Index(values if np.any(values % 1) else values.astype(int)), values)
+
+
+def _note_doubtful_parts(table: Table, chain: Chain, labels: pd.Index) -> None:
+    *coarser, last = chain
+    if not any(table.names) and "year" in chain.values():
+        words = "took {columns:listed} for the parts of the date"
+        tell(Note("time-chosen", words, columns=list(map(table.title, chain))))
+    hourly = chain[last] == "hour" and isinstance(labels, pd.DatetimeIndex)
+    if hourly and np.ptp(labels.hour) and labels.normalize().is_unique:  # which needs no hours
+        words = "took column {column:quoted} for the hour of the day; if it is not, use {remedy}"
+        exactly = "+".join(str(table.handle(at)) for at in coarser)
+        remedy = Option("time", exactly if len(coarser) > 1 else f"{exactly}+")
+        tell(Note("hour-assumed", words, column=table.title(last), remedy=remedy))
 
 
 def read_times(table: Table, chain: Chain, style: NumberStyle, date_order: str | None) -> Times:
     """Read the columns of a chain as dates, numbers or, failing those, plain labels."""
     (first, opener), finest = next(iter(chain.items())), table.column(list(chain)[-1])
-    if opener in ("number", "label"):
-        return _read_plain(table, finest, opener, style, is_named(table, first, DATE_WORDS))
+    if opener in ("number", "counter", "label"):
+        return _read_plain(table, first, opener, style)
     columns = [*(_filled_down(table.column(at), finest) for at in list(chain)[:-1]), finest]
     fields: Fields = {}
     for (at, part), column in zip(chain.items(), columns, strict=True):
@@ -127,15 +151,11 @@ def read_times(table: Table, chain: Chain, style: NumberStyle, date_order: str |
         if part in ("clock", "half") and fields:  # a date may go without its time of day
             more["bad"] &= column.starts < column.ends
         fields |= more | {"bad": more["bad"] | fields.get("bad", False)}
-    if not any(table.names) and opener == "year":
-        tell(
-            Note(
-                "time-chosen",
-                "took {columns:listed} for the parts of the date",
-                columns=list(map(table.title, chain)),
-            )
-        )
-    return times_from_fields(fields, _Joined(columns), date_order)
+    times = times_from_fields(fields, _Joined(columns), date_order)
+    _note_doubtful_parts(table, chain, times.labels)
+    if table.zones and (zone := table.zones[first]):
+        return times._replace(labels=pd.to_datetime(times.labels, utc=True).tz_convert(zone))
+    return times
 
 
 def note_unread_parts(table: Table, chain: Chain, times: Times, taken: Collection[int]) -> None:

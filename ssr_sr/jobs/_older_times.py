@@ -16,16 +16,16 @@ import pandas as pd
 from ..base.notes import FileError, collecting
 from ..base.times import clock_of, is_timed, zone_of
 from ..files import Reading, column_names, read_series
-from ._new_rows import Rows
+from ._new_rows import Rows, is_numbered
 from ._options import FILE, only
 from ._parts import read_parts
 from ._repeats import repeated_stretch
 
 # %% ../../nbs/support/jobs/older_times.ipynb #05f9c5ac
 def _read_again(labels: Any, name: str) -> Any:
-    table = pd.DataFrame({name: labels, "": 0.5}).to_csv(index=False).encode()
+    table = pd.DataFrame({name: labels, "": 0.5})
     with suppress(FileError), collecting():
-        times = read_series(table, 2, time=1, order="file", header=1).series.index
+        times = read_series(table, 2, time=1, order="file").series.index
         return times if is_timed(times) and len(times) == len(labels) else None
     return None
 
@@ -45,7 +45,11 @@ def _on_their_own_clock(saved: Any, today: Any) -> Any:
 def as_read_today(saved: Rows, reading: Reading) -> Any:
     """Return the saved rows' times as today's reader would give them, or None if they are so."""
     today = reading.series.index
-    if saved.times is None or not len(saved) or reading.time is None or not is_timed(today):
+    if saved.times is None or not len(saved) or reading.time is None:
+        return None
+    if saved.times.dtype.kind == "i" and is_numbered(today):  # lot 1057 is followed by B1058
+        return saved.times.astype(str).astype(object)
+    if not is_timed(today):
         return None
     if is_timed(saved.times):
         return _on_their_own_clock(saved.times, today)
@@ -77,7 +81,9 @@ def time_as_saved(
         with suppress(FileError), collecting():
             for part in read_parts(data, {**options, **only({"time": time}, ["time"])}, rows):
                 if part.key in saved and part.reading.time is not None:
-                    return _fit(saved[part.key].times, part.reading.series.index)
+                    times = as_read_today(saved[part.key], part.reading)
+                    times = saved[part.key].times if times is None else times
+                    return _fit(times, part.reading.series.index)
         return ()
 
     if (own := fit(None))[:1] == (True,):
@@ -89,4 +95,4 @@ def time_as_saved(
         names = column_names(data, **only(options, set(FILE) - {"column", "pair"}))
         others = [time for name in names for time in ([name], name)]
     best = max(others, key=fit, default=None)
-    return best if fit(best) > own else None
+    return best if (merit := fit(best)) > own and any(merit[:2]) else None

@@ -24,7 +24,7 @@ from ..method.options import Options
 # %% ../../nbs/support/jobs/options.ipynb #8c23ea65
 FILE = (
     *("column", "pair", "time", "by", "subgroup", "order", "decimal", "date_order", "missing"),
-    *("header", "sheet", "separator", "encoding"),
+    *("header", "sheet", "separator", "encoding", "keep_rows"),
 )
 DESIGN = (
     *("chart", "auto", "shift", "arl0", "zeta", "limit", "lower_limit", "side", "dist", "score"),

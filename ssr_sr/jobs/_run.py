@@ -56,7 +56,7 @@ def _load(store: Store) -> dict[Path, Track]:
     return tracks
 
 
-def _read(data: bytes, told: dict, memory: Memory, rows: Any, titles: dict) -> list[Part]:
+def _read(data: Any, told: dict, memory: Memory, rows: Any, titles: dict) -> list[Part]:
     """Read a file as the earlier ones were read, unless the column of times has a new name."""
     if memory.settled.get("time") == [told.get("time")]:  # that column, without its other parts
         told = told | only(memory.settled, ["time"])
@@ -87,7 +87,7 @@ class Run:
         self.shared: dict[str, Any] = {}  # what every series remembers of the file
 
     def advance(
-        self, data: bytes, all_new: bool = False, amend: bool = False, rows: Any = None
+        self, data: Any, all_new: bool = False, amend: bool = False, rows: Any = None
     ) -> Outcome:
         """Give each series its rows of a file."""
         parts, charted = self._read_file(data, rows, amend), {}
@@ -118,7 +118,7 @@ class Run:
             ]
         )
 
-    def _read_file(self, data: bytes, rows: Any, amend: bool) -> list[Part]:
+    def _read_file(self, data: Any, rows: Any, amend: bool) -> list[Part]:
         memories = sorted((it.memory for it in self.elders), key=lambda it: not it.file)
         memory, told = memories[0] if memories else Memory(), only(self.options, FILE)
         if self.elders:  # the first format knew no file options
@@ -140,7 +140,7 @@ class Run:
             self.baselines[name] = table | self.baselines.get(name, {})
         return parts
 
-    def _first_format_time(self, data: bytes, told: dict, rows: Any, parts: list[Part]) -> Any:
+    def _first_format_time(self, data: Any, told: dict, rows: Any, parts: list[Part]) -> Any:
         """Return the `time` by which a first-format state goes on, or move it to today's times."""
         today = {part.key: Rows.read(part.reading) for part in parts}
         saved = {track.memory.series: track.history() for track in self.elders}

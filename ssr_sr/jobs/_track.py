@@ -21,6 +21,8 @@ from ..charts.loading import restore
 from ..charts.streams import Stream
 from ..charts.subgroups import batch_starts
 from ..files import Reading, name_key
+from ..files._numbers import converted
+from ..files._words import unit_ratio
 from ._amending import amended, without
 from ._memory import Memory, adopted, fingerprint, recalled
 from ._new_rows import Rows, comparable, continued
@@ -113,6 +115,7 @@ class Track:
 
     def advance(self, reading: Reading, all_new: bool = False, amend: bool = False) -> Charted:
         """Take those rows of a reading that are new or, with `amend`, corrected; or raise."""
+        reading = self._in_saved_unit(reading, amend)
         if (times := as_read_today(self.history(), reading)) is not None:
             self.relabel(times)
         memory, before, today = self.memory, self.history(), _filled(Rows.read(reading))
@@ -136,6 +139,18 @@ class Track:
         memory.unit = reading.unit or memory.unit
         memory.rows = None if history.batches is None else _spelled(history)
         return charted
+
+    def _in_saved_unit(self, reading: Reading, amend: bool) -> Reading:
+        """Convert times and sizes, whose unit a dashboard may choose afresh for each file."""
+        unit, series = self.memory.unit, reading.series
+        if reading.unit == unit or not (ratio := unit_ratio(reading.unit, unit)):
+            return reading
+        if amend and np.array_equal(series[: self.stream.n], self._result.values, equal_nan=True):
+            return reading  # it is the unit's name that is corrected
+        words = "the values were converted from {now:quoted} to the state's {was:quoted}"
+        tell(Note("units-converted", words, now=reading.unit, was=unit))
+        values = pd.Series(converted(series.to_numpy(), ratio), series.index, name=series.name)
+        return dataclasses.replace(reading, series=values, unit=unit)
 
     def relabel(self, times: Any) -> None:
         """Give the saved rows other times. Their alarms do not become new by that."""

@@ -16,8 +16,9 @@ from typing import Any
 from ..base.arguments import number
 from ..base.notes import InputError
 from ..charts.chart import Chart
+from ..files.reading import loaded
 from ._options import checked
-from ._parts import several_columns, source_bytes
+from ._parts import several_columns
 from ._run import Run
 from ._store import Store
 from .outcome import Outcome
@@ -79,8 +80,8 @@ class Job:
 
         Parameters
         ----------
-        source : path, bytes, open file, or pandas DataFrame or Series
-            Today's data. A table is read as the CSV file that it would write.
+        source : path, bytes, open file, or a pandas, polars or Arrow table or Series
+            Today's data. Every row of a table is taken; they count from 2, as below a header.
         all_new : bool
             No row has been counted before. Needed where the times cannot show it.
         amend : bool
@@ -114,8 +115,9 @@ class Job:
 
         Deliver the alarms inside the block. If that fails, the next run reports them as new again.
         """
-        data, store = source_bytes(source), self._store()
-        digest = hashlib.sha256(data + repr((all_new, amend, rows)).encode()).hexdigest()
+        data, store = loaded(source), self._store()
+        contents = data if isinstance(data, bytes) else data.grid.data + data.grid.starts.tobytes()
+        digest = hashlib.sha256(contents + repr((all_new, amend, rows)).encode()).hexdigest()
         with store.locked(self._wait, digest):
             run = Run(store, self._options)
             outcome = run.advance(data, all_new, amend, rows)

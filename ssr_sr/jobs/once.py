@@ -14,7 +14,7 @@ from ..base.progress import tracked
 from ..charts.chart import Chart
 from ._new_rows import Rows
 from ._options import checked, make_chart, spacing
-from ._parts import baselines_for, look_over, read_baselines, read_parts, source_bytes
+from ._parts import baselines_for, look_over, read_baselines, read_parts
 from .outcome import Charted, Outcome
 
 # %% ../../nbs/support/jobs/once.ipynb #8f758f41
@@ -29,7 +29,7 @@ def chart_file(
 
     Parameters
     ----------
-    source : path, bytes, open file, or pandas DataFrame or Series
+    source : path, bytes, open file, or a pandas, polars or Arrow table or Series
     chart : Chart or str, optional
     rows : (int, int), optional
         Use only these rows of the file, both included.
@@ -41,7 +41,7 @@ def chart_file(
     Outcome
     """
     options = checked(chart, options)
-    parts, charted = read_parts(source_bytes(source), options, rows), []
+    parts, charted = read_parts(source, options, rows), []
     look_over(parts, options)
     baselines = read_baselines(options)
     shared = None if baselines else make_chart(options)
