@@ -116,6 +116,8 @@ website:
             contents: nbs/support/design/**/*.ipynb
           - section: hindsight
             contents: nbs/support/hindsight/**/*.ipynb
+          - section: explain
+            contents: nbs/support/explain/**/*.ipynb
           - section: charts
             contents: nbs/support/charts/**/*.ipynb
           - section: checks

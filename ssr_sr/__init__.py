@@ -21,16 +21,16 @@ if TYPE_CHECKING:
     from ssr_sr.charts import NPSR, Cusum, Mixture, ShiryaevRoberts, load_stream
     from ssr_sr.charts.alarms import Alarm
     from ssr_sr.charts.chart import Chart
-    from ssr_sr.charts.doubts import Doubt
     from ssr_sr.charts.groups import run_each
-    from ssr_sr.charts.levels import Level
     from ssr_sr.charts.results import Result
     from ssr_sr.charts.saved import StateFileError
     from ssr_sr.charts.streams import Stream
     from ssr_sr.charts.watching import watch
     from ssr_sr.checks.assumptions import check
     from ssr_sr.design.calibration import CalibrationWarning
+    from ssr_sr.explain.doubts import Doubt
     from ssr_sr.files import read_series
+    from ssr_sr.hindsight.histories import Level
     from ssr_sr.jobs import Job, chart_file
     from ssr_sr.method.recursions import Limits
     from ssr_sr.method.reference import estimate_theta0, theta0
@@ -48,8 +48,8 @@ _HOMES = {
     "Chart": "charts.chart",
     "Result": "charts.results",
     "Alarm": "charts.alarms",
-    "Level": "charts.levels",
-    "Doubt": "charts.doubts",
+    "Level": "hindsight.histories",
+    "Doubt": "explain.doubts",
     "Stream": "charts.streams",
     "Estimate": "base.estimates",
     "Limits": "method.recursions",

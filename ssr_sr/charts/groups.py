@@ -15,7 +15,6 @@ from typing import Any
 from ..base.notes import InputError, InputTypeError, Note, Option, Sentence, concerning
 from ..base.progress import tracked
 from ..base.text import as_html
-from ._summaries import Summary
 from .alarms import Alarm
 from .chart import Chart
 from .results import Result
@@ -107,13 +106,13 @@ class Results(Mapping[Hashable, Result]):
         assumed: dict[Chart, Note] = {}
         last_chart = None
         for name, result in self.items():
-            pieces = Summary(result, rows and rows[name])
+            pieces = result._summary(rows and rows[name])
             if result.chart is not last_chart and result.chart != last_chart:
                 lines.append(pieces.design)
                 assumed[result.chart], last_chart = pieces.assumptions, result.chart
             if name in in_full:
                 lines.append(Note("series", "{name:printable}: {it}", name=name, it=pieces.count))
-                lines += [Note.joined("  ", finding) for finding in pieces.findings]
+                lines += [Note.joined("  ", finding) for finding in pieces.findings(result.doubts)]
             else:
                 lines.append(Note("series", "{name:printable}: {it}", name=name, it=pieces.verdict))
         alarmed = sum(bool(result.alarms) for result in self.values())

@@ -13,10 +13,13 @@ from typing import Any
 import numpy as np
 
 from ..base.text import as_html
-from ._summaries import summarise
+from ._facts import facts_of, rate_of
 from .alarms import Alarm
 from .doubts import Doubt, find_doubts
-from .levels import Hindsight, Level
+from ..explain._facts import Facts
+from ..explain._summaries import Summary
+from ..hindsight.histories import Change, Level
+from ..hindsight.levels import Hindsight
 from ..method.options import Options
 
 # %% ../../nbs/support/charts/results.ipynb #4637f960
@@ -41,6 +44,8 @@ class Result:
         At most one, unless the chart restarts.
     seasons : ndarray of int or None
         Each value's place in the cycle, if the chart has a period.
+    period_found : bool
+        Whether that period was found from the data, and not given.
     """
 
     chart: Any  # a Chart, which imports this module
@@ -52,6 +57,7 @@ class Result:
     paths: tuple[np.ndarray, np.ndarray]
     alarms: list[Alarm]
     seasons: np.ndarray | None = None
+    period_found: bool = False
 
     @property
     def upper(self) -> np.ndarray:
@@ -74,24 +80,56 @@ class Result:
         return int(np.isnan(self.values).sum())
 
     @functools.cached_property
-    def _hindsight(self) -> Hindsight:
-        return Hindsight(self)
+    def _hindsight(self) -> Hindsight | None:
+        median = None if self.chart.detect == "scale" else self.options.median
+        return (
+            Hindsight(self.values, self.seasons, median)
+            if self.n_missing < len(self.values)
+            else None
+        )
+
+    @property
+    def _standing(self) -> Change | None:
+        return self._hindsight.standing(self.chart.detect == "scale") if self._hindsight else None
+
+    @functools.cached_property
+    def _facts(self) -> Facts:
+        return facts_of(self)
+
+    def _summary(self, rows: Any = None) -> Summary:
+        return Summary(self._facts, rows)
 
     @functools.cached_property
     def levels(self) -> list[Level]:
-        """What the level was and when, in hindsight from all the values: a list of `Level`.
+        """What the level was and when, in hindsight, alarm or no alarm: a list of `Level`.
 
-        With no alarm there is one, and with no values none. For a scale chart they are spreads.
+        With no values there is none. For a scale chart they are the `spreads`.
         """
-        return self._hindsight.levels(len(self.values)) if self.n_missing < len(self.values) else []
+        if self.chart.detect == "scale":
+            return self.spreads
+        return self._hindsight.level.stretches if self._hindsight else []
+
+    @functools.cached_property
+    def spreads(self) -> list[Level]:
+        """The same as `levels`, for the standard deviation about the level."""
+        return self._hindsight.spread.stretches if self._hindsight else []
+
+    @property
+    def changed(self) -> bool:
+        """Whether hindsight confirms a change that stands now, as the summary's first word says.
+
+        That is so if the last level or spread is `shifted`, or slopes. For a scale chart only the
+        spread counts.
+        """
+        return self._standing is not None
 
     @functools.cached_property
     def doubts(self) -> list[Doubt]:
         """Each reason to distrust the result, as a `Doubt`; those that undermine it come first."""
-        return find_doubts(self, self._hindsight) if self.n_missing < len(self.values) else []
+        return find_doubts(self, self._hindsight) if self._hindsight else []
 
     def summary(self, rows: Any = None) -> str:
-        """Say in plain words what was found, how sure that is, and how things stand now.
+        """Say in plain words how things stand now, what changed, and which alarms caught it.
 
         Parameters
         ----------
@@ -102,7 +140,7 @@ class Result:
         -------
         str
         """
-        return summarise(self, rows)
+        return self._summary(rows).text(self.doubts, rate_of(self))
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame of value, score, upper, lower and alarm (its side, or "")."""
@@ -126,9 +164,9 @@ class Result:
         -------
         matplotlib.figure.Figure
         """
-        from ssr_sr.charts.plots import plot_result
+        from ssr_sr.explain.plots import plot_summary
 
-        figure = plot_result(self)
+        figure = plot_summary(self._summary())
         if path is not None:
             figure.savefig(path, dpi=150)
         return figure

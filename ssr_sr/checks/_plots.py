@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from scipy.stats import rankdata
 
 from ..base import style
-from ..charts.plots import draw_series, time_axis
+from ..explain.plots import draw_series, time_axis
 
 _MOST_POINTS = 3000
 

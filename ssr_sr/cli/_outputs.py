@@ -19,8 +19,8 @@ from ..base.text import label_text
 from ..charts.alarms import Alarm, label_at
 from ..charts.chart import Chart
 from ..charts.doubts import Doubt
-from ..charts.levels import Level
 from ._wording import for_shell, spell
+from ..hindsight.histories import Level
 from ..jobs.outcome import Charted, Outcome
 
 # %% ../../nbs/support/cli/outputs.ipynb #dc7cdcf5
@@ -118,8 +118,10 @@ def _series_record(each: Charted, write: _Writer) -> dict[str, Any]:
         withdrawn = [_alarm_record(alarm, each, write) for alarm in each.withdrawn_alarms]
         record |= {"n_new": each.n_new, "withdrawn": withdrawn}
     settings = {"chart": chart_record(result.chart), "options": vars(result.options)}
-    levels = [_level_record(level, each, write) for level in result.levels]
-    return record | {"alarms": alarms, "levels": levels, "name": result.name} | settings
+    record |= {"changed": result.changed, "alarms": alarms}
+    for name, levels in {"levels": result.levels, "spreads": result.spreads}.items():
+        record[name] = [_level_record(level, each, write) for level in levels]
+    return record | {"name": result.name} | settings
 
 
 def json_record(charted: Sequence[Charted], notes: Sequence[str]) -> dict[str, Any]:
@@ -134,6 +136,8 @@ def json_record(charted: Sequence[Charted], notes: Sequence[str]) -> dict[str, A
         record = {"doubts": sorted(doubts, key=lambda doubt: not doubt["undermines"])}
         record |= {key: sum(each[key] for each in records) for key in counts}
         record |= {key: [item for each in records for item in each[key]] for key in lists}
+        changed = [(it.strength, each.group) for each in charted if (it := each.result._standing)]
+        record["changed"] = [group for _, group in sorted(changed, key=lambda it: -it[0])]
         record["groups"] = {each.group: part for each, part in zip(charted, records, strict=True)}
         record["overall_arl"] = Outcome(charted).results.overall_arl()
     return plain(record | {"notes": list(notes), "version": __version__})

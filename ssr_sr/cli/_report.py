@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..base.notes import Note
 from ..base.text import counted, printable
-from ..charts import _story as story
-from ..charts._phrases import Phrases
-from ..charts._summaries import Summary
+from ..charts._facts import rate_of
 from ._outputs import chart_record, summary_text
 from ._pictures import draw, picture_bytes
 from ._wording import for_shell
+from ..explain._phrases import Phrases
+from ..explain._summaries import Summary
+from ..hindsight.histories import History
 from ..jobs.outcome import Charted
 
 # %% ../../nbs/support/cli/report.ipynb #273f220c
@@ -36,7 +36,7 @@ h3 { font-size: 1.05rem; margin-bottom: .3rem }
                          background: #f5f7f9 }
 .alarm { border-color: #D55E00; background: #fdf4ee }
 .doubt { border-color: #E69F00; background: #fff9e8 }
-.verdict { font-size: 1.35rem; font-weight: 600; margin: .6rem 0 }
+.verdict { font-size: 1.2rem; font-weight: 600; margin: .6rem 0 }
 img { max-width: 100%; break-inside: avoid }
 table { border-collapse: collapse }
 th, td { text-align: left; vertical-align: top; padding: .15rem 1rem .15rem 0;
@@ -67,55 +67,25 @@ def _image(figure: Any, description: str) -> str:
     return f'<img alt="{html.escape(description)}" src="data:image/png;base64,{data}">'
 
 # %% ../../nbs/support/cli/report.ipynb #b4d6b7a6
-_VERDICTS = {  # by the story's standing: the colour of the box, and its heading
-    "quiet": ("quiet", "In control: no alarm"),
-    "shifted": ("alarm", "Out of control{since}"),
-    "wandering": ("doubt", "Alarm, and no steady level"),
-    "back": ("quiet", "Back in control{since}"),
-    "recent": ("alarm", "Alarm, not yet confirmed"),
-    "unconfirmed": ("doubt", "Alarm, but no lasting change"),
-}
+def _colour(each: Charted, summary: Summary) -> str:
+    if summary.doubts(each.result.doubts, True):
+        return "doubt"
+    return {"changed": "alarm", "passed": "quiet", "quiet": "quiet"}.get(
+        summary.answer.kind, "doubt"
+    )
 
 
-def _heading(summary: Summary) -> tuple[str, str]:
-    result, say = summary.result, summary.say
-    if not result.alarms and len(result.values) - result.n_missing < 10:
-        return "doubt", "Too few values to say"
-    if summary.doubts(True):
-        subject = "the alarms" if result.alarms else "the lack of an alarm"
-        return "doubt", f"In doubt: {subject} may mislead"
-    if story.missed(say):
-        return "doubt", "No alarm, but the level seems to have moved"
-    (colour, words), start = _VERDICTS[story.standing(say)], result.levels[-1].start
-    return colour, words.format(since=f" since {say.place(start)}" if start else "")
-
-
-def _how_sure(say: Phrases) -> list[Note]:
-    if story.standing(say) not in ("shifted", "back"):
-        return []
-    last, words = say.result.levels[-1], "With 90% confidence the {what} is {bounds}"
-    when = last.start_interval and say.somewhere(last.start_interval)
-    words += ", and it moved there {when}." if when else "."
-    return [Note("sure", words, what=say.what, bounds=say.bounds(last), when=when)]
-
-
-def _verdict(summary: Summary) -> str:
-    say, (colour, heading), doubts = summary.say, _heading(summary), summary.doubts(True)
-    parts = [_tag("p", heading, "verdict"), *(_tag("p", doubt) for doubt in doubts)]
-    parts += [_tag("p", "Taken at face value, the chart says this.")] * bool(doubts)
-    paragraphs = [[*story.alarm_lines(say), *story.missed(say), summary.rate, summary.assumptions]]
-    paragraphs += [[doubt] for doubt in summary.doubts(False)]
-    if summary.result.alarms:
-        paragraphs.insert(0, [story.now(say), *_how_sure(say), *story.cautions(say)])
-    parts += [_tag("p", " ".join(map(for_shell, notes))) for notes in paragraphs]
-    return f'<div class="{colour}">{"".join(parts)}</div>'
+def _verdict(each: Charted, summary: Summary) -> str:
+    answer, *rest = summary.findings(each.result.doubts)
+    parts = [_tag("p", answer, "verdict"), _tag("p", "\n".join(map(for_shell, rest)), "text")]
+    return f'<div class="{_colour(each, summary)}">{"".join(parts)}</div>'
 
 
 def _overview(charted: Sequence[Charted], summaries: Sequence[Summary]) -> str:
-    headings = [_heading(summary) for summary in summaries]
+    told = list(zip(charted, summaries, strict=False))
     alarmed = sum(bool(each.result.alarms) for each in charted)
-    colour = min((colour for colour, _ in headings), key=["alarm", "doubt", "quiet"].index)
-    rows = [(each.group, words) for each, (_, words) in zip(charted, headings, strict=False)]
+    colour = min((_colour(*pair) for pair in told), key=["alarm", "doubt", "quiet"].index)
+    rows = [(each.group, summary.verdict) for each, summary in told]
     parts = [
         _tag("p", f"{alarmed:,} of {len(charted):,} series alarmed", "verdict"),
         _table([], rows),
@@ -133,30 +103,32 @@ def _latest(
     return [_tag("p", hidden), table] if len(rows) > _MOST_ROWS else [table]
 
 
-def _levels(say: Phrases) -> list[str]:
-    levels = say.result.levels
-
-    def cells(at: int) -> Sequence[Any]:
-        level = levels[at]
+def _levels(say: Phrases, history: History) -> list[str]:
+    def cells(j: int) -> Sequence[Any]:
+        level = history.stretch(j)
         start = say.span(level.start_interval) if level.start_interval else ""
-        return say.place(level.start), start, say.value(level), say.bounds(level), say.remark(level)
+        value, *ends = (say.value(history, j, it) for it in (level.value, *level.interval))
+        slope = (
+            f"{'+' if level.slope > 0 else '-'}{say.slope(history, j)}" if level.slope else "flat"
+        )
+        return say.place(level.start), start, value, " to ".join(dict.fromkeys(ends)), slope
 
-    heading = ("From", "90% interval", say.what.capitalize(), "90% interval", "Change")
-    return _latest(heading, range(len(levels)), cells)
+    heading = ("From", "90% interval", "At its middle", "90% interval", "Slope")
+    return _latest(heading, range(len(history.bounds) - 1), cells)
 
 
 def _alarms(say: Phrases) -> list[str]:
     def cells(at: int) -> Sequence[Any]:
-        alarm = say.result.alarms[at]
+        alarm = say.facts.alarms[at]
         start = say.span(alarm.change_interval) if alarm.change_interval else ""
         size = "unknown" if alarm.size is None else say.amount(alarm.size)
         sizes = " to ".join(map(say.amount, alarm.size_interval or ()))
         return say.place(alarm.index), alarm.side, say.place(alarm.change_index), start, size, sizes
 
-    size = "Ratio of spreads" if say.in_spread else "Size"
+    size = "Ratio of spreads" if say.facts.design.in_spread else "Size"
     heading = ("Alarm", "Side", "Estimated start", "90% interval", size, "90% interval")
     scope = "Each line uses only the values up to its alarm, and since any restart."
-    return [_tag("p", scope), *_latest(heading, range(len(say.result.alarms)), cells)]
+    return [_tag("p", scope), *_latest(heading, range(len(say.facts.alarms)), cells)]
 
 
 def _checks(each: Charted) -> list[str]:
@@ -190,12 +162,20 @@ def _settings(each: Charted) -> str:
 def _section(each: Charted, summary: Summary, notes: list[str]) -> list[str]:
     level = "h2" if each.group is None else "h3"
     picture = _image(draw(each), "The data with their levels, and the chart's statistics")
-    parts = [_verdict(summary), picture, *notes]
+    parts, past = [_verdict(each, summary), picture, *notes], summary.facts.past
+    for name, history in {"Levels": past.level, "Spreads": past.spread}.items() if past else ():
+        if history.changes:
+            parts += [_tag(level, f"{name}, in hindsight"), *_levels(summary.say, history)]
     if each.result.alarms:
-        parts += [_tag(level, f"{summary.say.what.capitalize()}s, in hindsight")]
-        parts += [*_levels(summary.say), _tag(level, "Alarms"), *_alarms(summary.say)]
+        parts += [_tag(level, "Alarms"), *_alarms(summary.say)]
     parts += [_tag(level, "Checks of the assumptions"), *_checks(each)]
-    return [*parts, _tag(level, "Settings"), _settings(each)]
+    chart = summary.design, summary.rate(rate_of(each.result)), summary.assumptions
+    return [
+        *parts,
+        _tag(level, "Settings"),
+        _tag("p", " ".join(map(for_shell, chart))),
+        _settings(each),
+    ]
 
 
 def report_html(charted: Sequence[Charted], source: dict[str, str], notes: Sequence[str]) -> str:
@@ -204,7 +184,7 @@ def report_html(charted: Sequence[Charted], source: dict[str, str], notes: Seque
     title = f"{', '.join(map(str, list(names)[:3]))}{', ...' * (len(names) > 3)}: {source['File']}"
     noted = [_tag("h2", "Notes on the data"), "<ul>", *(_tag("li", n) for n in notes), "</ul>"]
     ordered = sorted(charted, key=lambda each: not each.result.alarms)
-    summaries = [Summary(each.result, each.row_names()) for each in ordered[:_MOST_SERIES]]
+    summaries = [each.result._summary(each.row_names()) for each in ordered[:_MOST_SERIES]]
     body = [_tag("h1", title)]
     if charted[0].group is None:
         body += _section(charted[0], summaries[0], noted * bool(notes))
