@@ -1,14 +1,15 @@
 """Summaries, plots and reports: awkward series give true sentences or none."""
 
+import dataclasses
 import math
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from ssr_sr import Cusum, Mixture, ShiryaevRoberts, watch
 from ssr_sr.base.notes import collecting
-from ssr_sr.charts._summaries import Summary
 from ssr_sr.cli._report import report_html
 from ssr_sr.jobs.outcome import Charted
 
@@ -51,6 +52,7 @@ def test_awkward_series_give_a_coherent_answer(chart, name):
     with collecting():
         result = CHARTS[chart]().run(AWKWARD[name], restart=True)
     assert not re.search(r"\bnan\b", str(result))
+    assert str(result).startswith("Changed: ") == result.changed
     for alarm in result.alarms:
         assert (
             alarm.change_interval[0]
@@ -63,44 +65,57 @@ def test_awkward_series_give_a_coherent_answer(chart, name):
     if result.levels:
         stops = [level.stop for level in result.levels]
         assert [0, *stops] == [*(level.start for level in result.levels), len(result.values)]
-        assert not any(math.isnan(level.value) for level in result.levels)
+        assert not any(math.isnan(level.value) for level in result.levels + result.spreads)
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", ["empty", "one", "step to infinity", "largest floats"])
 def test_awkward_series_can_be_reported(name):
     result = Mixture().run(AWKWARD[name])
-    assert ("Too few values" in report(result)) == (len(result.values) < 10)
+    assert ("Too early to say" in report(result)) == (len(result.values) < 10)
 
 
 def test_the_assumptions_fit_the_chart():
     def assumed(result):
-        return str(Summary(result).assumptions)
+        return str(result._summary().assumptions)
 
     assert "independent values, symmetric" in assumed(Mixture().run(NOISE))
     assert "every 4" in assumed(CHARTS["both"]().run(NOISE))
     assert "approximate" in (text := assumed(watch(NOISE))) and "independent" not in text
 
 
-def test_a_verdict_needs_no_hindsight():
+def test_a_verdict_needs_no_doubts():
     result = Cusum().run(STEP, restart=True)
-    assert f"{len(result.alarms)} alarms in all" in str(Summary(result).verdict)
-    assert "_hindsight" not in vars(result)
+    assert str(result._summary().verdict).endswith(f" {len(result.alarms)} alarms.")
+    assert "doubts" not in vars(result)
 
 
 @pytest.mark.parametrize(
-    ("x", "verdict"),
+    ("x", "colour", "verdict"),
     [
-        (NOISE[:60], "In control"),
-        (STEP, "Out of control since row 82"),
-        (np.r_[STEP, NOISE[:40]], "Back in control since row 122"),
-        (NOISE + 250, "In doubt"),
+        (NOISE[:60], "quiet", "No change found"),
+        (STEP, "alarm", "Changed: the level has been about 6"),
+        (np.r_[STEP, NOISE[:40]], "quiet", "No change stands now"),
+        (NOISE + 250, "doubt", "Changed"),
     ],
 )
-def test_the_report_opens_with_its_verdict(x, verdict):
+def test_the_report_opens_with_its_verdict(x, colour, verdict):
     page = report(ShiryaevRoberts().run(x))
-    assert page.index(f'class="verdict">{verdict}') < page.index("<img") < page.index("Settings")
-    assert ("--unknown-median" in page.partition("<img")[0]) == (verdict == "In doubt")
+    opening = f'<div class="{colour}"><p class="verdict">{verdict}'
+    assert page.index(opening) < page.index("<img") < page.index("Settings")
+    assert ("--unknown-median" in page.partition("<img")[0]) == (colour == "doubt")
+
+
+def test_the_plot_joins_few_points_and_draws_slopes_and_the_cycle():
+    x = NOISE + np.arange(120) / 2 + 9 * (np.arange(120) % 4)
+    result = Mixture(period=4).run(x)
+    data, statistic, *_ = result.plot().axes
+    points, cycle = data.lines
+    assert points.get_linestyle() == "-" and np.std(cycle.get_ydata() - x) < 1.2
+    ((_, first), (_, last)) = data.collections[0].get_segments()[0]
+    assert last - first == pytest.approx(119 * result.levels[0].slope)
+    assert data.get_title().startswith("Changed: the level has been rising by 0.5")
+    assert {text.get_text() for text in statistic.texts} == {"alarm limit"}
 
 
 def test_the_plot_draws_each_level_and_stays_clear_of_many_alarms():
@@ -117,3 +132,128 @@ def test_alarms_are_called_one_shift_only_if_they_are(later, said):
     x = np.random.default_rng(0).normal(size=150) + np.repeat([0, 2, later], 50)
     result = Cusum().run(x, restart=True)
     assert len(result.alarms) > 3 and ("one shift" in result.summary()) == said
+
+
+def dated(x, freq="D"):
+    return pd.Series(x, pd.date_range("2024-01-01", periods=len(x), freq=freq))
+
+
+def lines(result):
+    return str(result).splitlines()
+
+
+def test_the_answer_says_since_when_and_by_how_much():
+    x = dated(100 + STEP)
+    before, after = x[:80].mean(), x[80:].mean()
+    first, *_, chart, rate, assumed = lines(ShiryaevRoberts(known_median=False).run(x))
+    value, size, percent = re.fullmatch(
+        r"Changed: the level has been about (.+) since 2024-03-21 \(position 80\), "
+        r"(.+) \((.+)%\) above where it began.",
+        first,
+    ).groups()
+    truth = after, after - before, 100 * (after / before - 1)
+    assert list(map(float, (value, size, percent))) == pytest.approx(truth, abs=0.051)
+    assert "limit" in chart and "about one every 16 months" in rate and "assumes" in assumed
+
+
+def test_no_percentage_is_given_of_values_that_can_be_negative():
+    assert "%" not in lines(ShiryaevRoberts(known_median=False).run(STEP + 1))[0]
+
+
+@pytest.mark.parametrize(
+    ("freq", "slope", "often"),
+    [
+        ("D", "0.5 a day", "one every 16 months"),
+        ("min", "0.5 a minute", "three a day"),
+        ("30min", "1 an hour", "one every 10 days"),
+        ("QS", "2 a year", "one every 120 years"),
+    ],
+)
+def test_slopes_and_false_alarms_are_told_in_time(freq, slope, often):
+    text = str(ShiryaevRoberts().run(dated(NOISE / 10 + np.arange(120) / 2, freq)))
+    assert f"rising by {slope} from the start" in text and f"observations: about {often}" in text
+
+
+def test_a_smooth_curve_is_told_as_one_rise():
+    result = watch(np.exp(np.arange(120) / 25) + NOISE / 10, period=1)
+    assert len(result.levels) > 2 and "The change:" in lines(result)
+    assert "rising" in lines(result)[0] and "differences" not in str(result)
+
+
+def test_a_wider_spread_is_the_answer_and_no_alarm_is_called_false():
+    result = ShiryaevRoberts().run(NOISE * np.repeat([1, 4], 60), restart=True)
+    assert result.changed and lines(result)[0].startswith("Changed: the spread has been about")
+    assert "The level is about" in lines(result)[0] and len(result.levels) == 1
+
+
+@pytest.mark.parametrize(
+    ("x", "said"),
+    [
+        (np.r_[NOISE[:40], 10], "the last value, 10, is far above"),
+        (np.r_[NOISE[:40], -9, -11], "the last two values, -9 and -11, are far below"),
+        ([54] * 40 + [2], "the last value, 2, is far below"),
+        (NOISE[:6], "there are too few values, only 6,"),
+    ],
+)
+def test_it_is_too_early_to_say(x, said):
+    result = ShiryaevRoberts(known_median=False).run(x)
+    assert lines(result)[0].startswith(f"Too early to say: {said}") and not result.changed
+
+
+@pytest.mark.parametrize("draw", ["normal", "exponential", "standard_cauchy"])
+def test_a_last_value_is_seldom_far_out_by_chance(draw):
+    series = getattr(np.random.default_rng(2), draw)(size=(300, 100))
+    chart = ShiryaevRoberts(known_median=False)
+    count = sum(chart.run(x)._hindsight.far_out > 0 for x in series)
+    assert count <= 3 + 3 * 3**0.5  # a record comes once in 100
+
+
+@pytest.mark.parametrize("name", CHARTS)
+def test_too_few_values_means_that_no_series_alarms(name):
+    chart, rng = CHARTS[name](), np.random.default_rng(3)
+    n = max(n for n in range(1, 40) if chart.run(NOISE[:n])._facts.too_few)
+    wild = np.sort(rng.standard_cauchy((100, n)), axis=1) + 50 * (np.arange(n) > n // 2)
+    assert not any(chart.run(x).alarms for x in [*wild, *np.abs(wild), *-wild])
+
+
+def test_each_change_gets_its_own_alarm_and_a_false_first_one_comes_after():
+    x = np.random.default_rng(5).normal(size=300) + np.repeat([0, 3, 12], [150, 75, 75])
+    result = Cusum(arl0=100, known_median=False).run(x, restart=True)
+    assert result.alarm.index < 150
+    large, small = (line for line in lines(result) if line.startswith("  "))
+    for line, start in ((large, 225), (small, 150)):
+        catcher = next(alarm.index for alarm in result.alarms if alarm.index >= start)
+        assert line.endswith(f"at position {start}. Alarm at position {catcher}, upper side.")
+    assert str(result).index("other alarm") > str(result).index(small)
+
+
+def test_two_dates_for_one_change_are_explained():
+    said = []
+    for x in np.random.default_rng(4).normal(size=(20, 200)) + 1.5 * (np.arange(200) >= 100):
+        result = Cusum(arl0=5000).run(x)
+        differ = result.alarm.change_index != result.levels[1].start
+        said.append(differ)
+        assert ("from the values up to then" in str(result)) == differ
+    assert 0 < sum(said) < 20
+
+
+def test_a_level_that_cannot_be_told_apart_is_not_called_near():
+    text = str(ShiryaevRoberts(known_median=False).run(np.r_[STEP, NOISE[:40]]))
+    assert "cannot be told from where it began" in text and "near" not in text
+
+
+def test_the_summary_names_the_period_and_where_it_came_from():
+    result = Mixture(period=4).run(NOISE)
+    assert "a period of 4." in str(result) and "found from the data" not in str(result)
+    assert "period of 4, found from the data" in str(dataclasses.replace(result, period_found=True))
+
+
+def test_a_silent_cycle_is_told_at_the_start_and_after_a_restart():
+    exact, x = Mixture(period=12), np.r_[NOISE, NOISE + 20]
+    assert "learning the seasons: it cannot alarm for 5 more values" in str(exact.run(x[:7]))
+    assert "silent cycle" not in str(exact.run(x[:12]))
+    stop = exact.run(x).alarm.index + 4
+    assert "after a restart: it cannot alarm for 9 more" in str(exact.run(x[:stop], restart=True))
+    keeps = Mixture(period=12, autocorrelated=True)
+    assert "cannot alarm for 5 more values" in str(keeps.run(x[:7]))
+    assert "silent cycle" not in str(keeps.run(x[: keeps.run(x).alarm.index + 4], restart=True))

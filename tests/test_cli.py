@@ -89,7 +89,17 @@ def test_json_has_the_intervals_levels_and_doubts():
         (it["start"], it["value"], it["first_label"], it["last_row"]) for it in record["levels"]
     ]
     assert levels == [(it.start, it.value, DAYS[it.start], it.stop + 1) for it in result.levels]
-    assert len(levels) == 2 and record["doubts"] == []
+    assert len(levels) == 2 and record["doubts"] == [] and record["changed"] is True
+    assert [it["value"] for it in record["spreads"]] == [it.value for it in result.spreads]
+
+
+def test_json_has_slopes_and_lists_the_changed_series_strongest_first():
+    noise, days = np.random.default_rng(1).normal(size=90), np.arange(90)
+    columns = {"small": noise + 3 * (days >= 60), "none": noise, "ramp": noise + days / 2}
+    pd.DataFrame(columns).to_csv("a.csv", index=False)
+    record = run(f"monitor a.csv {DESIGN} --column small --column none --column ramp --json")
+    assert record["changed"] == ["ramp", "small"] and record["groups"]["none"]["changed"] is False
+    assert record["groups"]["ramp"]["levels"][0]["slope"] == pytest.approx(0.5, abs=0.02)
 
 
 def test_doubts_that_undermine_come_first_and_name_flags_and_rows():
@@ -100,7 +110,7 @@ def test_doubts_that_undermine_come_first_and_name_flags_and_rows():
     assert next(iter(record)) == "doubts" and first["undermines"] and "--median" in first["message"]
     assert (first["kind"], first["group"]) == ("median", "far")
     assert (last["kind"], last["rows"]) == ("outliers", [9]) and "row 9" in last["message"]
-    assert run(f"monitor a.csv {DESIGN} --column far --rows :9").startswith("Doubt")
+    assert run(f"monitor a.csv {DESIGN} --column far --rows :9").split("\n")[1][:6] == "Doubt:"
 
 
 def test_labels_stay_on_their_line():

@@ -36,7 +36,8 @@ def test_one_row_for_each_series():
 def test_a_long_summary_names_every_series_and_tells_alarms_first():
     table = {f"quiet {k}": [1, -1] for k in range(30)} | {"up": RISES}
     lines = run_each(CHART, table).summary().splitlines()
-    assert "up: 14 values, against a median of 0." in lines and "quiet 29: No alarm." in lines
+    assert "up: 14 values, against a median of 0." in lines
+    assert any(line.startswith("quiet 29: Too early to say") for line in lines)
     assert all(any(line.startswith(f"{name}: ") for line in lines) for name in table)
 
 

@@ -9,6 +9,7 @@ from scipy import signal
 
 from ssr_sr import Cusum, Mixture, ShiryaevRoberts, datasets
 from ssr_sr.base.notes import collecting
+from ssr_sr.hindsight.levels import Hindsight
 
 CHART, UNKNOWN = ShiryaevRoberts(), ShiryaevRoberts(known_median=False)
 
@@ -34,7 +35,7 @@ def test_later_steps_and_returns_are_found(rng, restart):
     heights = 250 + np.array([0, 2, 10, -3, 0])
     results = [CHART.run(stepped(rng, heights, 100), 250, restart) for _ in range(30)]
     assert np.mean([finds(it, range(0, 500, 100), heights) for it in results]) >= 0.85
-    assert np.mean(["Now: the level is back near" in str(it) for it in results]) >= 0.85
+    assert np.mean([str(it).startswith("No change stands now") for it in results]) >= 0.85
 
 
 def test_a_burst_of_eight_is_three_levels(rng):
@@ -42,24 +43,22 @@ def test_a_burst_of_eight_is_three_levels(rng):
     assert np.mean([finds(it, [0, 100, 108], [0, 20, 0]) for it in results if it.alarms]) >= 0.9
 
 
-def test_a_step_at_the_very_end_is_a_level_once_it_alarms(rng):
-    x = stepped(rng, [0, 30], [60, 10])
-    result = Mixture().run(x[: Mixture().run(x).alarm.index + 1])
-    assert [level.start for level in result.levels] == [0, 60]
-    assert "rests on only" in str(result).splitlines()[-1]
+def test_three_values_at_the_very_end_are_a_level_and_two_are_not(rng):
+    x = stepped(rng, [0, 30], [60, 3])
+    assert [level.start for level in Mixture().run(x).levels] == [0, 60]
+    (level,) = Mixture().run(x[:-1]).levels
+    assert level.value == pytest.approx(x[:60].mean())
 
 
-def test_with_no_alarm_there_is_one_level(rng):
+def test_a_step_is_found_with_no_alarm(rng):
     result = ShiryaevRoberts(side="upper").run(stepped(rng, [0, -5], 30))
-    assert not result.alarms and [(it.start, it.stop) for it in result.levels] == [(0, 60)]
-    assert str(result).endswith(
-        "the level moved at about position 30, though that raised no alarm."
-    )
+    assert not result.alarms and result.changed and finds(result, [0, 30], [0, -5])
+    assert "No alarm caught it: the chart watches only the upper side." in str(result)
 
 
-def test_a_series_that_climbs_by_degrees_is_not_called_steady(rng):
-    result = UNKNOWN.run(np.cumsum(rng.normal(0.3, size=60)) + 9 * np.sin(np.arange(60) / 5))
-    assert "The last 10 are about" in str(result).splitlines()[-1]
+def test_a_random_walk_is_not_called_steady(rng):
+    answers = [str(UNKNOWN.run(x)) for x in rng.normal(size=(30, 200)).cumsum(axis=1)]
+    assert all("wander" in text for text in answers)
 
 
 @pytest.mark.parametrize("noise", ["normal", "cauchy", "wandering", "growing"])
@@ -96,28 +95,119 @@ def test_hindsight_overrules_the_size_at_the_alarm():
 
 def test_a_step_in_level_is_not_told_as_a_wider_spread(rng):
     result = Cusum(detect="scale", known_median=False).run(stepped(rng, [0, 6], [60, 100]))
-    assert result.alarms and len(result.levels) == 1 and "The level moved at" in str(result)
+    assert result.alarms and len(result.levels) == 1 and "the level has moved" in str(result)
 
 
-def test_the_story_is_short_and_ends_with_now(rng):
+def test_the_story_is_short_and_opens_with_now(rng):
     heights = np.cumsum(rng.choice([-8, 8], 300))
     heights[-1] += 999
     result = UNKNOWN.run(stepped(rng, heights, 40)[:-28], restart=True)
     lines = str(result).splitlines()
     assert len(result.alarms) > 200 and len(result.levels) >= 300 and len(lines) < 20
-    assert lines[-1].startswith("Now: the level is about") and "position 11960" in lines[-1]
+    assert lines[0].startswith("Changed: the level") and "position 11960" in lines[0]
 
 
 def test_a_shift_that_went_away_is_not_said_to_persist(rng):
     days = pd.date_range("2024-01-01", periods=200)
     x = pd.Series(stepped(rng, [0, 6, 0], [100, 50, 50]), days)
-    last = CHART.run(x, restart=True).summary(range(2, 202)).splitlines()[-1]
-    assert last.startswith("Now: the level is back near the median, since 2024-05-30 (row 152).")
+    result = CHART.run(x, restart=True)
+    first = result.summary(range(2, 202)).splitlines()[0]
+    assert not result.changed and "since 2024-05-30 (row 152), which cannot be told from" in first
 
 
 def test_a_run_works_out_no_levels_and_a_pickle_keeps_none(rng):
     result = CHART.run(stepped(rng, [0, 3], 50))
     size = len(pickle.dumps(result))
-    assert not {"levels", "doubts", "_hindsight"} & set(vars(result))
+    assert not {"levels", "spreads", "doubts", "_hindsight"} & set(vars(result))
     assert result.levels == pickle.loads(pickle.dumps(result)).levels
     assert len(pickle.dumps(result)) == size
+
+
+STEADY = {
+    "normal": lambda rng, n: rng.normal(size=n),
+    "t3": lambda rng, n: rng.standard_t(3, n),
+    "exponential": lambda rng, n: rng.exponential(size=n),
+    "rounded": lambda rng, n: rng.normal(size=n).round(),
+    "AR 0.5": lambda rng, n: signal.lfilter([1], [1, -0.5], rng.normal(size=n + 50))[50:],
+    "AR 0.9": lambda rng, n: signal.lfilter([1], [1, -0.9], rng.normal(size=n + 50))[50:],
+    "walk": lambda rng, n: rng.normal(size=n).cumsum(),
+    "line": lambda rng, n: rng.normal(size=n) + 0.05 * np.arange(n),
+    "spread grows": lambda rng, n: rng.normal(size=n) * np.where(np.arange(n) < n / 2, 1, 4),
+}
+
+
+@pytest.mark.parametrize("n", [25, 100, 500])
+@pytest.mark.parametrize("kind", STEADY)
+def test_a_false_step_is_rare(rng, kind, n):
+    count = sum(len(Hindsight(STEADY[kind](rng, n)).level.bounds) > 2 for _ in range(200))
+    assert count <= 10 + 2.5 * (10 * 0.95) ** 0.5
+
+
+def test_a_slope_is_per_position_and_its_value_is_at_its_middle(rng):
+    x = 7 + 0.5 * np.arange(200) + rng.normal(0, 0.1, 200)
+    x[[0, *range(40, 70), 150]] = np.nan
+    (level,) = Hindsight(x).level.stretches
+    assert level.slope == pytest.approx(0.5, abs=0.001) and level.shifted
+    assert level.value == pytest.approx(7 + 0.5 * 100, abs=0.05)
+
+
+def test_a_step_on_a_slope_is_a_change_of_its_own(rng):
+    x = 0.1 * np.arange(300) + stepped(rng, [0, -8], 150)
+    changes = Hindsight(x).level.changes
+    assert [it.gradual for it in changes] == [True, False, True] and changes[1].start == 150
+
+
+def test_spreads_are_found_and_a_small_step_in_the_calm_part_too(rng):
+    series = [stepped(rng, [0], 300) * np.repeat([1, 10], 150) for _ in range(20)]
+    results = [UNKNOWN.run(x + 2 * (np.arange(300) >= 70)) for x in series]
+    assert np.mean([abs(it.levels[-1].start - 70) <= 4 for it in results]) >= 0.85
+    assert np.mean([abs(it.spreads[-1].start - 150) <= 5 for it in results]) >= 0.85
+    found = np.mean([[it.spreads[0].value, it.spreads[-1].value] for it in results], axis=0)
+    assert found == pytest.approx([1, 10], rel=3 / (2 * 150 * 20) ** 0.5 + 0.02)
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda rng, mean: 1.0 * (rng.random(len(mean)) < mean / 4),
+        lambda rng, mean: 1.0 * rng.poisson(mean),
+        lambda rng, mean: rng.exponential(mean),
+        lambda rng, mean: (rng.random(len(mean)) < 0.4) * 1.0 * rng.poisson(3 * mean),
+    ],
+)
+def test_a_level_of_counts_or_skewed_data_is_their_mean(rng, draw):
+    x = draw(rng, np.repeat([0.3, 1.8], 500))
+    levels = UNKNOWN.run(x).levels
+    assert len(levels) == 2
+    assert [it.value for it in levels] == pytest.approx(
+        [x[it.start : it.stop].mean() for it in levels]
+    )
+
+
+def test_a_gross_outlier_is_left_out_of_the_mean(rng):
+    x = rng.exponential(size=200)
+    (level,) = UNKNOWN.run(np.insert(x, 50, 1e4)).levels
+    assert level.value == pytest.approx(x.mean())
+
+
+def test_a_warm_first_season_is_not_where_it_began(rng):
+    x = 5 * np.sin(2 * np.pi * np.arange(1000) / 100) + stepped(rng, [3, 0], [12, 988]) * 1.0
+    assert not Mixture(period=100).run(x + 10).changed
+
+
+def test_a_spread_that_follows_the_cycle_has_not_changed(rng):
+    x = rng.normal(size=1200) * np.where(np.arange(1200) % 100 < 50, 1, 6)
+    assert len(Mixture(period=100).run(x).spreads) == 1
+
+
+@pytest.mark.parametrize(("scale", "offset"), [(1e-9, 0), (1e12, 0), (-3, 1e6)])
+def test_the_units_make_no_difference(rng, scale, offset):
+    x = stepped(rng, [0, 3, 1], 60)
+    usual, other = Hindsight(x).level.changes, Hindsight(offset + scale * x).level.changes
+    assert [it.start for it in usual] == [it.start for it in other] != []
+    assert [it.strength for it in usual] == pytest.approx([it.strength for it in other], rel=1e-3)
+
+
+def test_strength_is_in_standard_errors(rng):
+    strengths = [Hindsight(stepped(rng, [0, 2], 100)).standing().strength for _ in range(30)]
+    assert np.mean(strengths) == pytest.approx(2 / (2 / 100) ** 0.5, abs=3 * 1.3 / 30**0.5)

@@ -1,16 +1,19 @@
 """The export, the notebooks, the manual and the site are in good order."""
 
 import doctest
+import graphlib
 import json
 import re
 from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import grimp
 import pytest
 
 from ssr_sr.charts import classic as charts
 from ssr_sr.checks import assumptions
+from ssr_sr.hindsight import criterion, levels
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted(p for p in ROOT.glob("nbs/**/*.ipynb") if p.parent.name[0] != ".")
@@ -32,6 +35,14 @@ def test_the_export_is_in_step(project, shell):
     fresh, committed = modules(project), modules(ROOT)
     stale = [name for name in fresh | committed if fresh.get(name) != committed.get(name)]
     assert not stale, "run `make export`"
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions, and those only for types, count too."""
+    graph = grimp.build_graph("ssr_sr", cache_dir=None)
+    imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
+    assert "ssr_sr.charts.results" in imports["ssr_sr.charts.batch"]
+    graphlib.TopologicalSorter(imports).prepare()  # raises CycleError, which names the circle
 
 
 def test_notebooks_are_small_and_hold_no_errors_or_widgets():
@@ -141,7 +152,7 @@ def test_the_site_builds_with_no_broken_link(project, shell):
     )
 
 
-@pytest.mark.parametrize("module", [charts, assumptions])
+@pytest.mark.parametrize("module", [charts, assumptions, criterion, levels])
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed

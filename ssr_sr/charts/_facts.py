@@ -21,9 +21,10 @@ _ENOUGH = 100  # values after the first cycle; a limit that needs more was set s
 
 def _provocations(n: int, first: int) -> Iterator[np.ndarray]:
     times = np.arange(1.0, n + 1)
-    yield from (times, times * (-1) ** times, (-1) ** times / times)
+    yield from (times, 1.3 ** (times % 1000), times * (-1) ** times, (-1) ** times / times)
     for start in range(n - 1, first - 1, -1):
         yield np.where(times > start, 1e6 + times, np.sin(times**2))
+        yield 1.3 ** (times % 1000) * np.where(times > start, 1e6, 1)
 
 
 def _too_few(result: Any) -> bool:

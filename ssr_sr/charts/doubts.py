@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..base.notes import InputError, Note, Option
+from ..base.times import is_timed
 from ._calendar import likely_spacing, seasons_of
 from .alarms import runs_as_watch, swamping
 from .kinds import KINDS
@@ -46,7 +47,7 @@ def _advice(result: Any, option: Option, more: str = "", **options: Option) -> d
 def _slots(result: Any) -> tuple[np.ndarray, str | None]:
     """Return each value's place in time, and the spacing if absent rows make that matter."""
     labels, count = result.labels, len(result.values)
-    if hasattr(labels, "freq"):
+    if is_timed(labels):
         every = result.options.every or likely_spacing(labels, 7)[0]
         with contextlib.suppress(InputError):
             if count <= (slots := seasons_of(labels, 0, count, 2**62, every))[-1] < 5 * count:

@@ -87,7 +87,7 @@ def reasons_to_wait(say: Phrases, past: Hindsight, catches: Catches) -> list[Not
         move += " in the spread" if say.facts.design.in_spread else ""
         found.append(Note("recent", words, at=say.place(alarm.index), move=move))
     if say.facts.too_few:
-        words = "with only {count:#value}, this chart could not have alarmed, whatever they were."
+        words = "there are too few values, only {count}, for this chart to have alarmed."
         found.append(Note("too-few", words, count=say.facts.present))
     return found
 

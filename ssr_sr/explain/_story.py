@@ -104,18 +104,22 @@ def change_lines(say: Phrases, history: History, catches: Catches) -> list[Note]
 
 
 def how_sure(say: Phrases, history: History) -> list[Note]:
-    """Give the intervals of a last stretch that is flat and is a change."""
-    last = len(history.bounds) - 2
-    if not history.standing or history.fit.cut.sloped[last]:
-        return []
-    low, high = (say.value(history, last, end) for end in history.interval(last))
-    words = "With 90% confidence the {what} is now " + (
-        "{low} to {high}" if low != high else "{low}"
-    )
-    words += ", and it got there {when}." if last else "."
-    when = say.somewhere(history.starts(last)) if last else None
-    what = "spread" if history.of_spread else "level"
-    return [Note("sure", words, what=what, low=low, high=high, when=when)]
+    """Give the intervals of a flat last stretch that is a change, and any rival description."""
+    last, rival, lines = len(history.bounds) - 2, history.rival_step, []
+    if history.standing and not history.fit.cut.sloped[last]:
+        low, high = (say.value(history, last, end) for end in history.interval(last))
+        words = "With 90% confidence the {what} is now {bounds}"
+        words += ", and it got there {when}." if last else "."
+        when = say.somewhere(history.starts(last)) if last else None
+        what, bounds = (
+            "spread" if history.of_spread else "level",
+            low if low == high else f"{low} to {high}",
+        )
+        lines.append(Note("sure", words, what=what, bounds=bounds, when=when))
+    if rival is not None:
+        words = "A gradual change" if last else "A sudden change at about {at}"
+        lines.append(Note("rival", words + " would fit almost as well.", at=say.place(rival)))
+    return lines
 
 # %% ../../nbs/support/explain/story.ipynb #beb6d173
 def _tally(say: Phrases, alarms: list[Any]) -> Note:

@@ -6,8 +6,6 @@
 __all__ = ['time_axis', 'draw_series', 'plot_summary']
 
 # %% ../../nbs/support/explain/plots.ipynb #2e3a2933
-import contextlib
-import datetime
 import textwrap
 from typing import Any
 
@@ -20,6 +18,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..base import style
 from ..base.text import label_text
+from ..base.times import as_times, is_timed
 from ._facts import Facts
 from ._summaries import Summary
 from ..hindsight.change_points import step_evidence
@@ -32,10 +31,8 @@ def time_axis(axes: Axes, labels: Any, count: int) -> np.ndarray:
     if labels is None or not count:
         axes.set_xlabel("position")
         return np.arange(count)
-    index = labels.to_timestamp() if isinstance(labels, pd.PeriodIndex) else labels
-    if all(isinstance(label, datetime.date) for label in index[[0, -1]]):
-        with contextlib.suppress(ValueError, TypeError):
-            index = pd.DatetimeIndex(index)
+    index = as_times(labels) if is_timed(labels) else labels
+    index = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
     if index.is_monotonic_increasing and index[0] != index[-1]:
         if isinstance(index, pd.DatetimeIndex):
             locator = mdates.AutoDateLocator(minticks=4, maxticks=9)

@@ -7,6 +7,7 @@ __all__ = ['fit_lines', 'Fit', 'Grain', 'grain_of', 'Spread', 'fit_both']
 
 # %% ../../nbs/support/hindsight/fits.ipynb #1713c59e
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,9 @@ from ._noise import noise_of, season_medians
 from .criterion import Allowances, Partition, best_partition
 
 # %% ../../nbs/support/hindsight/fits.ipynb #0b496716
+_SHORTFALL = -2 * math.log(1 - math.sqrt(0.9))
+
+
 def fit_lines(
     values: np.ndarray, weights: np.ndarray, times: np.ndarray, cut: Partition
 ) -> np.ndarray:
@@ -48,23 +52,47 @@ class Fit(NamedTuple):
         shocks[starts] = firsts
         return shocks
 
+    def split_costs(self, start: int, stop: int, sloped: Iterable[bool]) -> np.ndarray:
+        """Return the sum of squares of ``start:stop`` as two stretches, for each inner split."""
+        costs, sums = np.empty((2, stop - start)), np.empty((loops.ROWS, 1))
+        for way, line, out in zip((1, -1), sloped, costs, strict=True):
+            loops.running_costs(
+                self.data[:, start:stop][:, ::way].copy(), self.cut.phi, line, sums, out
+            )
+        return costs[0, :-1] + costs[1, -2::-1]
+
+    def starts(self, j: int) -> tuple[int, int]:
+        """Return the first and last value at which stretch j may begin, with 90% confidence."""
+        start, split, stop = self.cut.bounds[j - 1 : j + 2].tolist()
+        costs = self.split_costs(start, stop, self.cut.sloped[j - 1 : j + 1].tolist())
+        near = (
+            start
+            + 1
+            + np.flatnonzero(costs <= costs[split - start - 1] + _SHORTFALL * self.cut.variance)
+        )
+        return int(near.min(initial=split)), int(near.max(initial=split))
+
 # %% ../../nbs/support/hindsight/fits.ipynb #2b1a8dd4
 _REACH = 3  # standard deviations; it clips about one normal value in 300
+_CAP = 4  # typical sizes, beyond which a move adds no more to a spread
 _DIGITS = 1e-7  # the square root of what a sum of squares loses to floating point
 
 
 class Grain(NamedTuple):
-    """The smallest move between neighbours, and the usual one if most do not move at all."""
+    """The smallest `step` between neighbours, and the typical `jump` if most do not move at all."""
 
-    step: float
-    usual: float
+    step: float = 0.0
+    jump: float = 0.0
 
 
 def grain_of(values: np.ndarray) -> Grain:
     """Measure how coarse a series is."""
+    values = values[:-2]  # the last two may be the start of something else
     step, moves = noise_of(values).step, np.abs(np.diff(values))
     moved = moves[moves >= step]
-    return Grain(step, float(np.median(moved)) if 0 < 2 * len(moved) < len(moves) else step)
+    if not 0 < 2 * len(moved) < len(moves):
+        return Grain(step, step)
+    return Grain(step, math.sqrt(np.mean(np.minimum(moved, _CAP * np.median(moved)) ** 2)))
 
 
 def _fit_net(
@@ -73,17 +101,15 @@ def _fit_net(
     around, weights = np.empty(len(net)), scales**-2
     loops.running_median(net, np.empty(loops.WINDOW), around)
     jitter = noise_of(net, scales[1:]).sd
-    reach = np.maximum(_REACH * jitter * scales, grain.usual)
+    reach = np.maximum(_REACH * jitter * scales, 1.5 * grain.jump)
     data = np.array([np.minimum(np.maximum(net, around - reach), around + reach), weights, times])
     if len(net) >= 2 * loops.SHORTEST and data[0, -1] != net[-1]:
         data[1, -2:] *= np.where(data[0, -2:] == net[-2:], 1, _DIGITS)
     clipped_off = np.minimum(np.abs(net - around), 2 * reach) ** 2 - reach**2
     hidden = float(weights @ np.maximum(clipped_off, 0)) / len(net)
-    least, rounding = (
-        max((_DIGITS * len(net) * jitter) ** 2, allow.least),
-        grain.step**2 / 12 * weights.min(),
-    )
-    cut = best_partition(data, allow._replace(least=least, rounding=rounding, hidden=hidden))
+    least = max((_DIGITS * len(net) * jitter) ** 2, allow.least)
+    step = min(grain.jump, np.abs(net - around)[:-2].max(initial=0)) / scales.max()  # 0 if no noise
+    cut = best_partition(data, allow._replace(least=least, step=step, hidden=hidden))
     return Fit(net, data, cut, fit_lines(data[0], data[1], times, cut))
 
 # %% ../../nbs/support/hindsight/fits.ipynb #2c538528
@@ -115,7 +141,6 @@ def _fit_level(
 
 # %% ../../nbs/support/hindsight/fits.ipynb #231092f6
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fill (0, 1) evenly, with no seed
-_CAP = 4  # typical sizes, beyond which a shock adds no more to the spread
 _CALMEST = 1e-3  # of the widest spread; a stuck reading must not get all the weight
 
 
@@ -131,15 +156,27 @@ def _fit_spread(level: Fit, seasons: np.ndarray | None, grain: Grain) -> Spread:
     shocks, n = level.shocks, len(level.net)
     sizes = np.abs(shocks + grain.step * ((np.arange(n) * _GOLDEN + 0.25) % 1 - 0.5))
     sample = np.sort(sizes[:: n // 5000 | 1])
-    logs = np.log(sizes + (sample[len(sample) // 2] / 2 or 1e-100))
+    logs = np.log(sizes + (sample[len(sample) // 4] or 1e-100))
     cycle: np.ndarray | float = 1.0
     if seasons is not None and np.var(net := logs - _cycle(logs, seasons)) < np.var(logs):
         logs, cycle = net, np.exp(logs - net)
-    fit = _fit_net(logs, level.data[2], np.ones(n), Grain(0.0, 0.0), Allowances(lone_line=False))
+    fit = _fit_net(logs, level.data[2], np.ones(n), Grain(), Allowances(lone_line=False))
     shape, counts = np.exp(fit.fitted), np.diff(fit.cut.bounds)
-    capped = np.minimum(np.abs(shocks), np.maximum(_CAP * shape * cycle, grain.usual))
+    capped = np.minimum(np.abs(shocks), np.maximum(_CAP * shape * cycle, 1.5 * grain.jump))
     variances = np.add.reduceat((capped / shape / cycle) ** 2, fit.cut.bounds[:-1]) / counts
     return Spread(fit, shape * np.repeat(np.sqrt(variances), counts), cycle)
+
+
+def _choices(fit: Fit) -> np.ndarray:
+    """Return one over the chance that a stretch starts at each value, or the length if less."""
+    n, bounds, sloped = len(fit.net), fit.cut.bounds.tolist(), fit.cut.sloped.tolist()
+    chances = np.full(n, 1 / n)
+    for j, (start, stop) in enumerate(zip(bounds, bounds[2:], strict=False)):
+        costs = fit.split_costs(start, stop, sloped[j : j + 2]) / fit.cut.variance
+        likelihoods = np.exp(np.nan_to_num(np.nanmin(costs) - costs, nan=-np.inf) / 2)
+        inside = chances[start + 1 : stop]
+        np.maximum(inside, likelihoods / likelihoods.sum(), out=inside)
+    return 1 / chances
 
 
 def fit_both(
@@ -171,7 +208,6 @@ def fit_both(
         before, scales = scales, sds / sds.mean()
         if np.abs(scales / before - 1).max() < 0.1:  # weights this close change no verdict
             break
-        paid = np.zeros(len(values), bool)
-        paid[spread.fit.cut.bounds[1:-1]] = True
-        allow = Allowances(paid=paid)
+        if len(spread.fit.cut.sloped) > 1:
+            allow = Allowances(choices=_choices(spread.fit), lone_line=False)
     return level, spread

@@ -12,10 +12,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr, stdtrit
 
 from ._fits import Fit
 from ._kernels import stretches as loops
-from .criterion import stretch_sums
+from .criterion import per_step, stretch_sums
 
 # %% ../../nbs/support/hindsight/histories.ipynb #5318e7a5
 @dataclass(frozen=True)
@@ -75,9 +76,7 @@ class Change(NamedTuple):
         return "upper" if self.after > self.before else "lower"
 
 # %% ../../nbs/support/hindsight/histories.ipynb #9ba81c4f
-CLEAR = 3.0
-_Z90 = 1.645
-_SHORTFALL = -2 * math.log(1 - math.sqrt(0.9))
+CLEAR, _Z90 = 3.0, 1.645
 
 
 def standard_errors(fit: Fit, values: np.ndarray) -> np.ndarray:
@@ -89,18 +88,6 @@ def standard_errors(fit: Fit, values: np.ndarray) -> np.ndarray:
     spans = fit.data[2, bounds[1:] - 1] - fit.data[2, bounds[:-1]]
     levers = np.where(sloped, (np.outer([0, 0.5, 1], spans) - cz / cc) ** 2 / (zz - cz**2 / cc), 0)
     return np.sqrt(np.maximum(own, variance) * (1 / cc + levers))
-
-
-def _plausible_starts(fit: Fit, j: int) -> tuple[int, int]:
-    start, split, stop = fit.cut.bounds[j - 1 : j + 2]
-    data, costs = fit.data[:, start:stop], np.empty((2, stop - start))
-    for way, sloped, out in zip((1, -1), fit.cut.sloped[j - 1 : j + 1], costs, strict=True):
-        sums = np.empty((loops.ROWS, 1))
-        loops.running_costs(data[:, ::way].copy(), fit.cut.phi, sloped, sums, out)
-    totals = costs[0, :-1] + costs[1, -2::-1]
-    near = totals <= totals[split - start - 1] + _SHORTFALL * fit.cut.variance
-    plausible = np.append(start + 1 + np.flatnonzero(near), split)
-    return int(fit.data[2, plausible.min()]), int(fit.data[2, plausible.max()])
 
 # %% ../../nbs/support/hindsight/histories.ipynb #d7bc5648
 class History:
@@ -151,7 +138,9 @@ class History:
             self.origin, origin = float(heights[:opening].mean()), fit.fitted[:opening].mean()
             error *= math.sqrt(fit.cut.bounds[1] / opening)
         self._distances = (fit.fitted[self._at] - origin) / np.hypot(self._errors, error)
-        self._apart = self._distances * np.sign(self.ends - self.origin) > CLEAR
+        freedom = len(heights) - len(fit.cut.sloped) - np.count_nonzero(fit.cut.sloped)
+        clear, self._t90 = stdtrit(max(freedom, 1), ndtr([CLEAR, _Z90])).tolist()
+        self._apart = (self._distances * np.sign(self.ends - self.origin) > clear) & (freedom > 1)
         if median:  # skew moves a mean, but leaves the signs in balance
             signs = np.sign(fit.net - origin)
             lean, count = (np.add.reduceat(it, self._at[0]) for it in (signs, np.abs(signs)))
@@ -242,9 +231,22 @@ class History:
         now = float(self.ends[1, last])
         return Change(self.bounds[first], end, self.origin, now, strength, first, last)
 
+    @property
+    def rival_step(self) -> int | None:
+        """If one step and one line fit about equally well, and one was chosen, the step's place."""
+        data, cut, few = self.fit.data, self.fit.cut, loops.SHORTEST
+        if cut.sloped.tolist() not in ([True], [False, False]):
+            return None
+        steps = self.fit.split_costs(0, data.shape[1], (False, False))[few - 1 : 1 - few]
+        line = stretch_sums(data, cut.bounds[[0, -1]], cut.phi)[loops.LINE, 0]
+        lead = (line - steps.min()) / cut.variance
+        if 0 < lead < per_step(data.shape[1], cut.phi):
+            return int(data[2, steps.argmin() + few])
+        return None
+
     def interval(self, j: int) -> tuple[float, float]:
         """Return a 90% interval for the middle of stretch j."""
-        middle, reach = self.middle(j), _Z90 * float(self._margins[j])
+        middle, reach = self.middle(j), self._t90 * float(self._margins[j])
         if self.of_spread:
             return middle * math.exp(-reach), middle * math.exp(min(reach, 700))
         return (middle - reach, middle + reach) if math.isfinite(middle) else (middle, middle)
@@ -261,7 +263,8 @@ class History:
 
     def starts(self, j: int) -> tuple[int, int]:
         """Return a 90% interval for the start of stretch j, which is not the first."""
-        return _plausible_starts(self.fit, j)
+        first, last = self.fit.data[2, list(self.fit.starts(j))]
+        return int(first), int(last)
 
     def stretch(self, j: int) -> Level:
         """Return all that is known of stretch j."""

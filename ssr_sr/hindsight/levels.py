@@ -19,9 +19,10 @@ from .histories import Change, History, standard_errors
 
 # %% ../../nbs/support/hindsight/levels.ipynb #fd48a026
 _HUGE = 1e70  # in units of the noise; its fourth power is still a float
+_DUST = 1e-9  # likewise; what arithmetic leaves of a perfect fit
 _FAR_OUT = 1e-4
 _LOG_GAIN = 0.64  # of log(size + c) on log(spread): the mean of |Z| / (|Z| + 0.34)
-_WANDERING, _FEW_INDEPENDENT = 0.85, 10
+_WANDERING, _FEW_INDEPENDENT = 0.85, 20
 
 
 class Hindsight:
@@ -108,7 +109,7 @@ class Hindsight:
         roots[-2:] = roots[-3:].max()  # the search gave a clipped last value no weight
         sizes = np.where(np.isinf(self.values), self.values, self.residuals * roots)
         sd = math.sqrt(np.mean(((self.fit.data[0] - self.fit.fitted) * roots) ** 2))
-        return gross_outliers(sizes, max(sd, math.sqrt(cut.variance), self.grain.usual))
+        return gross_outliers(sizes, max(sd, math.sqrt(cut.variance), self.grain.jump / 2))
 
     @functools.cached_property
     def level(self) -> History:
@@ -121,6 +122,7 @@ class Hindsight:
             kept[np.repeat(np.add.reduceat(kept, fit.cut.bounds[:-1]) < counts / 2, counts)] = 1
             heights = fit_lines(fit.net, kept, fit.data[2], fit.cut)
             margins = standard_errors(fit, np.where(kept, fit.net, heights))[1] * self.unit
+            margins *= np.abs((fit.net - heights) * kept).max() > _DUST  # or there is no noise
             heights = np.where(np.abs(heights) < _HUGE / 2, heights, heights * math.inf) * self.unit
             median = None if self.median is None else (self.median, self.median / self.unit)
             extremes = self.values.min(), self.values.max()

@@ -95,6 +95,7 @@ def cheapest_partition(
     phi: float,
     per_stretch: np.ndarray,
     per_slope: float,
+    shortest: int,
     sums: np.ndarray,
     costs: np.ndarray,
     lasts: np.ndarray,
@@ -117,7 +118,7 @@ def cheapest_partition(
             flat = sums[FLAT, k] if length >= SHORTEST else math.inf
             line = sums[LINE, k] + per_slope if length >= SHORTEST_LINE else math.inf
             costs[k] = sums[BEFORE, k] + min(flat, line)
-            if costs[k] < best:
+            if costs[k] < best and length >= shortest:
                 best, leader, sloped = costs[k], k, line < flat
         lasts[0, at], lasts[1, at] = int(sums[START, leader]), sloped
         if at % _THIN_EVERY == 0:
