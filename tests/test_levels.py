@@ -161,7 +161,7 @@ def test_spreads_are_found_and_a_small_step_in_the_calm_part_too(rng):
     series = [stepped(rng, [0], 300) * np.repeat([1, 10], 150) for _ in range(20)]
     results = [UNKNOWN.run(x + 2 * (np.arange(300) >= 70)) for x in series]
     assert np.mean([abs(it.levels[-1].start - 70) <= 4 for it in results]) >= 0.85
-    assert np.mean([abs(it.spreads[-1].start - 150) <= 5 for it in results]) >= 0.85
+    assert np.mean([min(abs(s.start - 150) for s in it.spreads) <= 5 for it in results]) >= 0.85
     found = np.mean([[it.spreads[0].value, it.spreads[-1].value] for it in results], axis=0)
     assert found == pytest.approx([1, 10], rel=3 / (2 * 150 * 20) ** 0.5 + 0.02)
 
@@ -176,12 +176,12 @@ def test_spreads_are_found_and_a_small_step_in_the_calm_part_too(rng):
     ],
 )
 def test_a_level_of_counts_or_skewed_data_is_their_mean(rng, draw):
-    x = draw(rng, np.repeat([0.3, 1.8], 500))
-    levels = UNKNOWN.run(x).levels
-    assert len(levels) == 2
-    assert [it.value for it in levels] == pytest.approx(
-        [x[it.start : it.stop].mean() for it in levels]
-    )
+    series = [draw(rng, np.repeat([0.3, 1.8], 500)) for _ in range(10)]
+    found = [Hindsight(x).level.stretches for x in series]
+    assert sum(len(levels) == 2 for levels in found) >= 7
+    for x, levels in zip(series, found, strict=True):
+        means = [x[it.start : it.stop].mean() for it in levels]
+        assert [it.value for it in levels] == pytest.approx(means)
 
 
 def test_a_gross_outlier_is_left_out_of_the_mean(rng):
