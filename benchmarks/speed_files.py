@@ -3,6 +3,7 @@
 python benchmarks/speed_files.py
 """
 
+import io
 import subprocess
 import sys
 import tempfile
@@ -14,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ssr_sr.files import read_series
+from ssr_sr.files import read_columns, read_series
 
 Result = tuple[str, str, float, float]
 DAY_FIRST = {"sep": ";", "decimal": ",", "date_format": "%d/%m/%Y %H:%M"}
@@ -76,6 +77,20 @@ def reading_memory(rows: int = 2_000_000 - 1) -> Iterator[Result]:
         simulated_table(rows).to_csv(path, index=False)
         peak = 1024 * int(subprocess.check_output([sys.executable, "-c", PEAK, path]))
         yield "Peak memory, reading the largest CSV", "the file's size", peak, path.stat().st_size
+
+
+def many_series_times(count: int = 2000, days: int = 365) -> Iterator[Result]:
+    """Yield CPU seconds for many series in one file, stacked and side by side."""
+    values = np.random.default_rng(0).normal(50, 1, (days, count)).round(3)
+    wide = pd.DataFrame(values, pd.date_range("2024", periods=days, name="date")).add_prefix("s")
+    stacked = wide.melt(var_name="series", ignore_index=False).to_csv().encode()
+    beside = wide.to_csv().encode()
+    for layout, data, ours in [
+        ("stacked", stacked, lambda: read_series(stacked, by="series").groups()),
+        ("side by side", beside, lambda: read_columns(beside, list(wide))),
+    ]:
+        times = cpu_seconds(ours, lambda data=data: pd.read_csv(io.BytesIO(data)), rounds=3)
+        yield f"Reading {count:,} series of {days}, {layout}", "`pandas.read_csv`", *times
 
 
 if __name__ == "__main__":

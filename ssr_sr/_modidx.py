@@ -1058,6 +1058,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                       'ssr_sr.files.reading._chosen': ('support/files/reading.html#_chosen', 'ssr_sr/files/reading.py'),
                                       'ssr_sr.files.reading._read': ('support/files/reading.html#_read', 'ssr_sr/files/reading.py'),
                                       'ssr_sr.files.reading._readings': ('support/files/reading.html#_readings', 'ssr_sr/files/reading.py'),
+                                      'ssr_sr.files.reading._settled': ('support/files/reading.html#_settled', 'ssr_sr/files/reading.py'),
                                       'ssr_sr.files.reading._sifted': ('support/files/reading.html#_sifted', 'ssr_sr/files/reading.py'),
                                       'ssr_sr.files.reading._style': ('support/files/reading.html#_style', 'ssr_sr/files/reading.py'),
                                       'ssr_sr.files.reading._table': ('support/files/reading.html#_table', 'ssr_sr/files/reading.py'),

@@ -100,6 +100,19 @@ def test_summaries_of_groups_and_of_other_columns(text):
     assert read(text, "x").series.tolist() == [5.1, 5.3, 4.9, 5.2]
 
 
+def test_a_last_sample_may_lack_its_remark_but_not_hide_a_verdict():
+    text = "id,x,note / S1,5,a / S2,6,b / S3,6,b / Retest,"
+    assert read(text + "7").series.tolist() == [5, 6, 6, 7]
+    with pytest.raises(FileError, match="FAIL"):
+        read(text + "FAIL,c")
+
+
+def test_first_rows_of_a_table_with_no_header():
+    assert len(read("A1,4.5 / A2,4.9 / 1,5.1 / 2,5.3 / 3,4.9 / 4,5.2", 2).series) == 6
+    text = "Max,48 / S1,5.1 / S2,5.3 / S3,4.9"
+    assert [len(read(text, keep_rows=keep).series) for keep in (False, True)] == [3, 4]
+
+
 def test_a_sample_below_a_summary_is_charted():
     text = "id,x / S1,5.1 / S2,5.3 / Mean,5.2 / Retest,9.9"
     assert read(text).series.tolist() == [5.1, 5.3, 9.9]

@@ -205,6 +205,8 @@ def test_other_large_numbers_are_not(name, numbers):
         ("{t:%F %T} PST", "-08:00"),
         ("{t:%F %T} UTC", "+00:00"),
         ("{t:%F %T} IST", ""),
+        ("{t:%F %T} CST", "-06:00"),
+        ("[{t:%d/%b/%Y:%T} +0100]", "+01:00"),
         ("{t:%a %b %d %T} CET {t:%Y}", "+01:00"),
         ("{t:%F %T} +0100 CET", "+01:00"),
         ("{t:%F %T} +0000 UTC", "+00:00"),

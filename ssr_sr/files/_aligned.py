@@ -55,9 +55,7 @@ def _joins(left: str, right: str, gap: int, glues: Sequence[str]) -> bool:
 def _is_wordy_time(text: str) -> bool:
     """Say whether some words are one date, or one time of day, but not the one then the other."""
     kind = re.search(r"[^\W\d]{2}", text) and not re.search(r" [-+]\d+$", text) and time_kind(text)
-    return bool(kind) and (
-        kind != "date" or ":" not in text or bool(re.search(r":\d\d \d{4}$", text))
-    )
+    return bool(kind and (kind != "date" or ":" not in text or re.search(r":\d\d \d{4}$", text)))
 
 
 def _spans(line: str, glues: Sequence[str]) -> list[Span]:
@@ -68,9 +66,8 @@ def _spans(line: str, glues: Sequence[str]) -> list[Span]:
         start, count = waiting[0][0], 1
         if "date" in glues:  # '13 Jan 2024' and '5:07 PM'
             runs = range(2, min(len(waiting), 5) + 1)
-            count = max(
-                (k for k in runs if _is_wordy_time(line[start : waiting[k - 1][1]])), default=1
-            )
+            dates = (k for k in runs if _is_wordy_time(line[start : waiting[k - 1][1]]))
+            count = max(dates, default=1)
         end = waiting[count - 1][1]
         del waiting[:count]
         if spans and _joins(line[slice(*spans[-1])], line[start:end], start - spans[-1][1], glues):
@@ -114,7 +111,9 @@ class _Layout(NamedTuple):
     def _column_of(self, start: int, end: int) -> int:
         edges = list(zip(self.starts, self.ends, strict=True))
         met = [
-            at for at, (left, right) in enumerate(edges) if start < max(right) and min(left) < end
+            at
+            for at, (lefts, rights) in enumerate(edges)
+            if start < max(rights) and min(lefts) < end
         ]
         if len(met) != 1:
             return -1
@@ -142,10 +141,8 @@ def _layouts(glues: tuple[str, ...], shapes: Counter[str], header: str | None) -
     usual = votes.most_common(1)[0][0]
     gaps = {b[0] - a[1] for line in (names, *spans.values()) for a, b in pairwise(line)}
     indents = {line[0][0] for line in (names, *spans.values()) if line}
-    layouts = []
-    for width in (
-        {len(usual), len(names) or len(usual) + 1} if max(len(gaps), len(indents)) > 1 else ()
-    ):
+    layouts, laid_out = [], max(len(gaps), len(indents)) > 1
+    for width in {len(usual), len(names) or len(usual) + 1} if laid_out else ():
         kinds = next((kinds for kinds, _ in votes.most_common() if len(kinds) == width), None)
         plain = _Layout(glues, kinds or ("",) * width)
         full = [spans[shape] for shape in shapes if plain.suits(rows[shape])]
@@ -162,15 +159,9 @@ def _header_line(lines: list[str], names: Sequence[str]) -> int | None:
     above = []
     for at in reversed(range(body.start)):
         row, pattern = rows[at], pattern_of(rows[at])
-        if (
-            "text" not in map(cell_kind, row)
-            or is_rule(row)
-            or set(pattern) & set(body.pattern[:1])
-        ):
-            continue
-        if not all(is_unit(cell.strip("()[]")) for cell in row) and (
-            not pattern or at + 1 == body.start
-        ):
+        worded = "text" in map(cell_kind, row) and not is_rule(row)
+        plain = not pattern or (at + 1 == body.start and body.pattern[0] not in pattern)
+        if worded and plain and not all(is_unit(cell.strip("()[]")) for cell in row):
             above.append(at)
     named = [at for at in above if names and all(places_of(name, rows[at]) for name in names)]
     return rows.index(rows[(named or above)[0]]) if above else None
@@ -180,19 +171,20 @@ def _misnamed(names: Row, rows: list[Row]) -> bool:
     """Say whether a name stands over a fragment: a column of signs or units, say."""
     for name, cells in zip(names, zip(*rows, strict=True), strict=False):
         said = set(words_of(name))
-        fragments = all(cell in (*_SIGNS, "AM", "PM") or is_unit(cell) for cell in cells) and set(
-            cells
-        ) != {"-"}
+        fragments = all(cell in (*_SIGNS, "AM", "PM") or is_unit(cell) for cell in cells)
         letters = all(re.fullmatch("[A-Z]", cell) for cell in cells)  # line A is not in amperes
-        if fragments and not letters and said.isdisjoint(SIGN_NAMES | UNIT_NAMES):
+        if (
+            fragments
+            and set(cells) != {"-"}
+            and not letters
+            and said.isdisjoint(SIGN_NAMES | UNIT_NAMES)
+        ):
             return True
     return False
 
 
 def _choose(shapes: Counter[str], header: str | None) -> _Layout:
-    lines = [
-        line for line in (*shapes, header) if line and _spans(line, _GLUES) != _spans(line, ())
-    ]
+    lines = [it for it in (*shapes, header) if it and _spans(it, _GLUES) != _spans(it, ())]
 
     def changes(glue: str) -> bool:
         others = [each for each in _GLUES if each != glue]

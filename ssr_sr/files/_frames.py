@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.notes import FileError
-from ..base.times import as_times, is_timed
+from ..base.times import as_times, clock_of, is_timed
 from ._cells import PADDING, Column, Grid, Stored
 from ._source import check_bytes, check_size, other_format
 from ._table import Table
@@ -30,13 +30,25 @@ def _spelled(value: Any) -> str:
     return Stored(value) if is_number else str(value).strip(PADDING)
 
 
+def _with_offsets(times: Any) -> list[str]:
+    """Spell times in a zone as pandas does, but a whole array at once."""
+    wall, offsets = clock_of(times)
+    minutes = np.asarray(offsets, "m8[m]").astype(int).tolist()
+    ends = {
+        it: f"{'-' if it < 0 else '+'}{abs(it) // 60:02}:{abs(it) % 60:02}" for it in set(minutes)
+    }
+    texts = np.datetime_as_string(wall, "s" if (wall == wall.astype("M8[s]")).all() else "ns")
+    return [it.replace("T", " ") + ends[at] for it, at in zip(texts.tolist(), minutes, strict=True)]
+
+
 def _column(cells: pd.Series) -> Column:
     if cells.dtype == object or cells.dtype.kind == "V":  # may hold lists, or both 1 and True
         absent = cells.isna().tolist()
         return Column.of("NA" if no else _spelled(it) for it, no in zip(cells, absent, strict=True))
     codes, values = pd.factorize(cells.array)
-    texts = pd.Series(values).astype(str).tolist()
-    spell = Stored if np.asarray(values).dtype.kind in "iuf" else _spelled
+    zoned = isinstance(cells.dtype, pd.DatetimeTZDtype)
+    texts = _with_offsets(values) if zoned else pd.Series(values).astype(str).tolist()
+    spell = Stored if getattr(cells.dtype, "categories", cells).dtype.kind in "iuf" else _spelled
     return Column.of([*map(spell, texts), "" if cells.dtype.kind == "M" else "NA"]).take(codes)
 
 

@@ -8,9 +8,8 @@ __all__ = ['SAMPLE_ROWS', 'WIDEST', 'Pattern', 'pattern_of', 'first_cell', 'is_r
 
 # %% ../../nbs/support/files/header.ipynb #be0eca6c
 import re
-from collections import Counter
-from collections.abc import Sequence
-from itertools import islice
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ._cells import Row, shape_of
@@ -22,7 +21,6 @@ from ssr_sr.files._words import (
     is_plain_summary,
     is_unit,
     places_of,
-    summary_kind,
     words_of,
 )
 
@@ -60,6 +58,10 @@ class Body(NamedTuple):
         """The usual number of cells."""
         return Counter(map(len, self.rows)).most_common(1)[0][0]
 
+    def kinds_over(self, row: Row) -> list[str]:
+        """Return the kinds of a row's cells that stand over the body's figures."""
+        return [cell_kind(row[at]) for at, _ in self.pattern if at < len(row)]
+
     def has_units_in(self, row: Row) -> bool:
         """Say whether a row states the units, or the formats, of the columns."""
         if len(row) > 1 and all(re.fullmatch(r"\d+[sdn]", cell) for cell in row):  # RDB files
@@ -69,17 +71,24 @@ class Body(NamedTuple):
         units = sum(bool(is_unit(cell) or _UNIT_LIKE.fullmatch(cell)) for cell in cells)
         return not pattern_of(row) and 2 * units >= len(cells) > 0
 
+    def has_figure_of(self, row: Row) -> bool:
+        """Say whether a row has a decimal number, written like those in its column of the body."""
+        cells = {(at, shape_of(it)) for at, it in enumerate(row) if re.search(r"\d[.,]\d", it)}
+        return not cells.isdisjoint(self.shapes())
+
+    def shapes(self) -> set[tuple[int, str]]:
+        """Return the shapes that the first rows have, each with its column."""
+        rows = (row[:WIDEST] for row in self.rows[:100])
+        return {(at, shape_of(cell)) for row in rows for at, cell in enumerate(row) if cell}
+
     def could_hold(self, row: Row) -> bool:
         """Say whether a row above the first typical one may be data too, and not a setting."""
-        kind, shapes = cell_kind(row[0]), [tuple(map(shape_of, each)) for each in self.rows[:100]]
-        if not pattern_of(row) or kind not in ("", cell_kind(self.rows[0][0])):
-            return False
-        seen = any(
-            cell and (at, shape_of(cell)) in enumerate(each)
-            for each in shapes
-            for at, cell in enumerate(row)
-        )
-        return kind != "text" or seen or len({each[0] for each in shapes}) > max(len(shapes) / 2, 1)
+        kind, usual = cell_kind(row[0]), cell_kind(self.rows[0][0])
+        if not pattern_of(row) or kind not in ("", usual):
+            return usual != "time" and self.has_figure_of(row)
+        labels = [shape_of(each[0]) for each in self.rows[:100]]
+        seen = not self.shapes().isdisjoint(enumerate(map(shape_of, row)))
+        return kind != "text" or seen or len(set(labels)) > max(len(labels) / 2, 1)
 
     def is_setting(self, row: Row) -> bool:
         """Say whether a row holds figures, but nowhere that the body does."""
@@ -94,37 +103,37 @@ class Body(NamedTuple):
         return len(row) > 1 and keyless and not pattern_of(row)
 
 
+_SETTING, _ASIDE = 1 / 4, 1 / 64  # the weights of such rows, against one of data
+_TELLING_FIGURES = 3  # more of them in a row say no more
+
+
+def _with_own_labels(shapes: list[Row]) -> set[Row]:
+    """Return the rows whose label is theirs alone, ends in a colon, or lacks the usual number."""
+    counts = Counter(map(first_cell, shapes))
+    numbered = sum(n for label, n in counts.items() if "1" in label and n > 1) > len(shapes) / 3
+    own = {label for label, n in counts.items() if n == 1 or (numbered and "1" not in label)}
+    own |= {label for label in counts if label.endswith(":")}
+    return {row for row in shapes if (it := first_cell(row)) in own and cell_kind(it) == "text"}
+
+
 def find_body(rows: Sequence[Row]) -> Body | None:
     """Find the rows of data among the first rows of a file."""
-    shapes = [tuple(map(shape_of, row[:50])) for row in rows]
-    counts, labels = Counter(shapes), Counter(map(first_cell, shapes))
-    patterns, own_label, weights = {}, {}, Counter[Pattern]()
-    numbered = (
-        sum(count for label, count in labels.items() if "1" in label and count > 1) > len(rows) / 3
-    )
-    for shape in reversed(counts):
-        label, patterns[shape] = first_cell(shape), pattern_of(shape)
-        text = cell_kind(label) == "text"
-        own_label[shape] = text and (
-            labels[label] == 1 or label.endswith(":") or (numbered and "1" not in label)
-        )
-        if patterns[shape]:
-            sums_up = is_plain_summary if labels[label] > 1 else summary_kind  # N may mean net
-            aside = text and (label.startswith("#") or sums_up(label))
-            weight = 1 if aside else 10 if own_label[shape] else 50
-            weights[patterns[shape]] += weight * counts[shape] * min(len(patterns[shape]), 3)
-    if not weights:
+    shapes = [tuple(map(shape_of, row[:WIDEST])) for row in rows]
+    own, weights = _with_own_labels(shapes), defaultdict[Pattern, float](float)
+    patterns = {shape: pattern_of(shape) for shape in set(shapes)}
+    for shape in reversed(shapes):
+        aside = (label := first_cell(shape)).startswith("#") or is_plain_summary(label)
+        weight = _ASIDE if aside else _SETTING if shape in own else 1
+        weights[patterns[shape]] += weight * min(len(patterns[shape]), _TELLING_FIGURES)
+    if not (pattern := max(weights, key=weights.__getitem__, default=())):
         return None
-    pattern = weights.most_common(1)[0][0]
     alike = [at for at, shape in enumerate(shapes) if patterns[shape] == pattern]
-    typical = [at for at in alike if not own_label[shapes[at]]]
-    if len(typical) < len(alike) / (
-        10 if any("1" in first_cell(shapes[at]) for at in typical) else 2
-    ):  # Most labels differ, so the numbers must tell.
-        numbers = {at: [shapes[at][column] for column, _ in pattern] for at in alike}
-        typical = [
-            at for at in alike if numbers[at] in map(numbers.get, alike[len(alike) // 2 :][:20])
-        ]
+    typical = [at for at in alike if shapes[at] not in own]
+    if len(typical) < len(alike) / 2 and not any("1" in shapes[at][0] for at in typical):
+        # Most labels differ, so the look of the figures must tell.
+        looks = {at: tuple(shapes[at][column] for column, _ in pattern) for at in alike}
+        later = {looks[at] for at in alike[len(alike) // 2 :]}
+        typical = [at for at in alike if looks[at] in later]
     return Body(pattern, typical[0], [rows[at] for at in typical])
 
 # %% ../../nbs/support/files/header.ipynb #09051113
@@ -142,6 +151,7 @@ def as_words(rows: list[Row], names: Sequence[str]) -> list[Row]:
 
 
 def _names_all(row: Row, names: Sequence[str]) -> bool:
+    names = [name for name in names if not name.isdigit()]  # which are positions
     return bool(names) and all(places_of(name, row) for name in names)
 
 
@@ -153,6 +163,40 @@ def _counts_along(row: Row) -> bool:
     return row[1:] == counted and (not row[0] if row[1] == "0" else len(row) > 2)
 
 
+def _candidates(rows: Sequence[Row], body: Body) -> Iterator[int]:
+    """Yield the rows of words above the body, up to the second setting: higher ones are titles."""
+    settings, width = 0, body.width
+    for place in reversed(range(body.start)):
+        row = rows[place]
+        over, is_title = body.kinds_over(row), len(row) == 1 and body.pattern[-1][0] > 0
+        worded = "text" in over or ("text" in map(cell_kind, row) and set(over) <= {""})
+        if worded and not (is_title or is_rule(row) or body.has_figure_of(row)):
+            yield place
+        if (settings := settings + (len(row) != width and body.is_setting(row))) == 2:
+            return
+
+
+def _merit(rows: Sequence[Row], place: int, body: Body, seen: set[tuple[int, str]]) -> tuple:
+    row = rows[place]
+    words = {(at, shape_of(cell)) for at, cell in enumerate(row) if cell_kind(cell) == "text"}
+    over_times = " ".join(row[at] for at, kind in body.pattern if kind == "time" and at < len(row))
+    return (
+        place == 0 or words.isdisjoint(seen),  # else it is data whose value was lost
+        not body.has_units_in(row),
+        body.kinds_over(row).count("text"),
+        not (DATE_WORDS | CLOCK_WORDS).isdisjoint(words_of(over_times)),
+        len(row) == body.width,
+        min(len(words), body.width),
+    )
+
+
+def _heads_figures(rows: Sequence[Row], place: int, same_width: bool) -> bool:
+    row, below = rows[place], rows[place + 1 : place + 3]
+    figures = max(map(len, map(pattern_of, below)), default=0)
+    fits = 0 < figures <= len(row) and (not same_width or len(row) == len(below[0]))
+    return fits and not pattern_of(row)
+
+
 def find_header(
     rows: Sequence[Row], body: Body, names: Sequence[str], same_width: bool = False
 ) -> int | None:
@@ -160,36 +204,13 @@ def find_header(
     for place in range(min(body.start + 1, len(rows) - 1)):
         if _counts_along(rows[place]) and not _counts_along(rows[place + 1]):
             return place
-    names, width = [name for name in names if not name.isdigit()], body.width
-    seen = {(at, shape_of(cell)) for row in body.rows[:100] for at, cell in enumerate(row[:50])}
-    # Two settings between a row and the body show that it is a title.
-    above = ((at, rows[at]) for at in reversed(range(body.start)))
-    settings = (at for at, row in above if len(row) != width and body.is_setting(row))
-    merits, first = {}, next(islice(settings, 1, None), 0)
-    for place, row in enumerate(rows[first : body.start], first):
-        texts = {at for at, cell in enumerate(row) if cell_kind(cell) == "text"}
-        over = [cell_kind(row[at]) for at, _ in body.pattern if at < len(row)]
-        wordy, lone_title = not set(over) & set(DATA), len(row) == 1 and body.pattern[-1][0] > 0
-        if not texts or lone_title or is_rule(row) or (same_width and len(row) != width):
-            continue
-        if wordy or "text" in over:  # as in "date,2023,2024"
-            times = " ".join(row[at] for at, kind in body.pattern if kind == "time" and at in texts)
-            merits[place] = (
-                _names_all(row, names) and len(row) >= len(body.pattern),
-                wordy,
-                place == 0 or not any((at, shape_of(row[at])) in seen for at in texts),
-                not body.has_units_in(row),
-                over.count("text"),
-                not (DATE_WORDS | CLOCK_WORDS).isdisjoint(words_of(times)),
-                len(row) == width,
-                min(len(texts), width),
-                place,
-            )
-    best = max(merits, key=merits.__getitem__, default=None)
-    if names and (best is None or not merits[best][0]):  # perhaps a smaller table has the names
-        for place, row in enumerate(rows[:100]):
-            below = max(map(len, map(pattern_of, rows[place + 1 : place + 3])), default=0)
-            fits = len(row) == len(rows[place + 1]) if same_width and below else len(row) >= below
-            if below and fits and not pattern_of(row) and _names_all(row, names):
-                return place
+    places = [at for at in _candidates(rows, body) if not same_width or len(rows[at]) == body.width]
+    named = [
+        at for at in places if _names_all(rows[at], names) and len(rows[at]) >= len(body.pattern)
+    ]
+    for place in range(0 if named else min(len(rows), 100)):  # a smaller table may have the names
+        if _names_all(rows[place], names) and _heads_figures(rows, place, same_width):
+            return place
+    seen = body.shapes()
+    best = max(named or places, key=lambda at: _merit(rows, at, body, seen), default=None)
     return None if best is None else rows.index(rows[best])  # the first, if it is repeated

@@ -71,13 +71,8 @@ def duplicates_note(table: Table, keys: np.ndarray | None) -> Note | None:
         return None
     if keys is None and len(set(labels[places])) <= codes.max():  # a label names several rows
         return None
-    rows = table.grid.numbers[places]
-    return Note(
-        "duplicate-rows",
-        "row {row} repeats row {first} in every cell ({count:#such row} in all); if they are not "
-        "separate measurements, delete the repeats",
-        row=int(rows[again][0]),
-        first=int(rows[np.argmax(codes == codes[again][0])]),
-        count=int(again.sum()),
-        rows=rows[again].tolist(),
-    )
+    rows, first = table.grid.numbers[places], np.argmax(codes == codes[again][0])
+    words = "row {row} repeats row {first} in every cell ({count:#such row} in all); "
+    words += "if they are not separate measurements, delete the repeats"
+    found = {"row": int(rows[again][0]), "first": int(rows[first]), "count": int(again.sum())}
+    return Note("duplicate-rows", words, **found, rows=rows[again].tolist())

@@ -15,14 +15,14 @@ import numpy as np
 
 from ..base.notes import FileError, Note, Option, tell
 from ._cells import Column, shape_of
-from ._chains import is_length_of_time, is_named
+from ._chains import is_length_of_time
 from ._durations import is_duration, read_values
 from ._numbers import Numbers, NumberStyle, difference
 from ._signs import signs_in, whole_column
 from ._spellings import match_time
 from ._table import Table
 from ._time_columns import is_counter
-from ._words import MISSING, UNIT_NAMES, is_unit
+from ._words import MISSING, is_unit
 
 # %% ../../nbs/support/files/measurements.ipynb #7c1d65f7
 def _refuse_a_grid(table: Table) -> None:
@@ -67,7 +67,7 @@ def guess_measurement(table: Table, taken: Collection[int], style: NumberStyle) 
     if not numeric:
         if len(free := _free(table, taken, style)) == 1:
             return free[0]  # reading it will point at the cell that is wrong
-        titles = list(map(table.title, range(len(table.names))))
+        titles = list(table.titles)
         words = "found no measurements among {titles:listed}; use {remedy}"
         raise FileError.of("no-measurements", words, titles=titles, remedy=Option("column", ...))
     _refuse_a_grid(table)
@@ -84,11 +84,9 @@ def guess_measurement(table: Table, taken: Collection[int], style: NumberStyle) 
 # %% ../../nbs/support/files/measurements.ipynb #4ebde59c
 def _unit_column(table: Table, at: int, taken: Collection[int]) -> int | None:
     """Return a column of units: the next one, or one so named that no other figures could claim."""
-    columns = range(len(table.names))
-    named = [each for each in columns if is_named(table, each, UNIT_NAMES)]
-    rivals = [
-        each for each in columns if table.kinds[each] == "number" and each not in (at, *taken)
-    ]
+    named = table.unit_columns
+    columns = enumerate(table.kinds if named else [])
+    rivals = [each for each, kind in columns if kind == "number" and each not in taken]
     unclaimed = not rivals or (named == [at - 1] and at - 2 not in rivals)
     for other in [at + 1, *named] if unclaimed else [at + 1]:
         cells = {cell for cell in table.vocabulary(other) if cell.casefold() not in MISSING}
@@ -196,13 +194,13 @@ def read_measurements(
     groups: np.ndarray | None,
     chosen: bool,
 ) -> Measured:
-    """Read one column, or the difference of two. Each is given with any column of its signs."""
+    """Read a column or the difference of two, each after any of its signs. All are `taken`."""
     read = [_read_one(table, parts, style, taken, chosen) for parts in columns]
     places, units = [parts[-1] for parts in columns], list[dict[int, str | None]]()
     for at, numbers in zip(places, read, strict=True):
         stated = _tidy_unit(numbers.unit or table.unit(at))
         units.append(dict.fromkeys(range(1 if groups is None else groups.max() + 1), stated))
-        if not numbers.unit and (other := _unit_column(table, at, [*taken, *places])) is not None:
+        if not numbers.unit and (other := _unit_column(table, at, taken)) is not None:
             present, by = ~np.isnan(numbers.values), Option("by", table.handle(other))
             units[-1] |= _units_by_group(table.column(other), present, groups, by)
     titles = list(map(table.title, places))

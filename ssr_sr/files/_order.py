@@ -80,34 +80,31 @@ def _clocks_go_back(labels: pd.Index, steps: _Steps, wrong: np.ndarray) -> np.nd
     return (fall <= _HOUR) & in_step & may_change_clocks(when.to_numpy()) & once
 
 # %% ../../nbs/support/files/order.ipynb #5f85a191
-def _advice(
-    times: Times, steps: _Steps, wrong: np.ndarray, splitters: Splitters
-) -> tuple[str, list[Option]]:
+def _advice(times: Times, steps: _Steps, wrong: np.ndarray, splitters: Splitters) -> Note:
     """Return what to do about disorder, offering only options that would not scramble the rows."""
-    sort, as_it_is = Option("order", "time"), Option("order", "file")
-    keep = as_it_is if steps.direction > 0 else Option("order", "reverse")
-    places = steps.sorted_places()
+    keep, places = (
+        Option("order", "file" if steps.direction > 0 else "reverse"),
+        steps.sorted_places(),
+    )
     pieces = 1 + np.count_nonzero(abs(np.diff(places)) != 1)  # that a sort would cut the file into
-    if pieces > 3 * len(wrong) + 2 or _repeats_a_stretch(steps, wrong):
+    resets = (steps.keys[steps.places[wrong + 1]] == steps.keys[0]).all()  # as a counter does
+    if pieces > 3 * len(wrong) + 2 or resets:
         for option, codes in splitters if steps.groups is None else ():
             sizes = _Steps(steps.keys, codes).sizes
             if codes.max() < len(codes) / 2 and ((sizes >= 0).all() or (sizes <= 0).all()):
-                return "if the file holds several series, chart each with {remedy}", [option]
-        words = (
-            "sorting would shuffle stretches of rows together; if they are one series whose clock "
-            "was set back, use {remedy}"
-        )
-        return words, [keep]
+                words = "if the file holds several series, chart each with {remedy}"
+                return Note("text", words, remedy=option)
+        words = "sorting would shuffle stretches of rows together; "
+        words += "if they are one series whose clock was set back, use {remedy}"
+        return Note("text", words, remedy=keep)
     if _has_a_stray(steps, wrong) or _falls_half_a_day(times, steps, wrong):
-        words = (
-            "correct the time that is wrong or, if the rows are in the order of measurement, use "
-            "{remedy}"
-        )
-        return words, [keep]
-    words = "if no time is mistyped, sort the rows with {remedy}"
+        words = "correct the time that is wrong or, if the rows are in the order of measurement, "
+        return Note("text", words + "use {remedy}", remedy=keep)
+    words, sort = "if no time is mistyped, sort the rows with {remedy}", Option("order", "time")
     if abs(places - np.arange(len(places))).max() > 1:
-        return words, [sort]
-    return words + ", or keep them as they are with {other}", [sort, as_it_is]
+        return Note("text", words, remedy=sort)
+    words += ", or keep them as they are with {other}"
+    return Note("text", words, remedy=sort, other=Option("order", "file"))
 
 
 def _has_a_stray(steps: _Steps, wrong: np.ndarray) -> bool:
@@ -116,11 +113,6 @@ def _has_a_stray(steps: _Steps, wrong: np.ndarray) -> bool:
     if len(wrong) > 1 or len(gaps) < 4:
         return False
     return max(gaps[0], gaps[-1]) > max(gaps[1:-1].sum(), 5 * gaps[1:-1].max())
-
-
-def _repeats_a_stretch(steps: _Steps, wrong: np.ndarray) -> bool:
-    """Say whether every wrong step goes back to the very first time, as a reset counter does."""
-    return bool((steps.keys[steps.places[wrong + 1]] == steps.keys[0]).all())
 
 
 def _falls_half_a_day(times: Times, steps: _Steps, wrong: np.ndarray) -> bool:
@@ -145,11 +137,7 @@ def _note_reversal(labels: pd.Index, ties: bool) -> None:
 
 
 def time_order(
-    times: Times,
-    rows: np.ndarray,
-    groups: np.ndarray | None,
-    order: str,
-    splitters: Splitters = (),
+    times: Times, rows: np.ndarray, groups: np.ndarray | None, order: str, splitters: Splitters = ()
 ) -> slice | np.ndarray:
     """Return the order in which to chart the rows.
 
@@ -173,25 +161,18 @@ def time_order(
     if repeated.all():
         if len(wrong):
             at = steps.places[wrong[0] + 1]
-            words = (
-                "the clock goes back an hour at row {row} ({time:label}), as when summer time "
-                "ends; the rows were not sorted"
-            )
+            words = "the clock goes back an hour at row {row} ({time:label}), "
+            words += "as when summer time ends; the rows were not sorted"
             tell(Note("clock-change", words, row=int(rows[at]), time=times.labels[at]))
         if way < 0:
             _note_reversal(times.labels, ties=groups is None and not steps.sizes.all())
         return forwards if way > 0 else backwards
     if order == "time":
         return np.argsort(times.keys, kind="stable")
-    advice, options = _advice(times, steps, wrong, splitters)
+    advice = _advice(times, steps, wrong, splitters)
     above, below = steps.places[wrong[repeated.argmin()] :][:2]
-    raise FileError.of(
-        "out-of-order",
-        "row {row} ({time:label}) is out of time order after row {row_above} ({time_above:label}); "
-        + advice,
-        row=int(rows[below]),
-        time=times.labels[below],
-        row_above=int(rows[above]),
-        time_above=times.labels[above],
-        **dict(zip(("remedy", "other"), options, strict=False)),
-    )
+    words = "row {row} ({time:label}) is out of time order after row {row_above} "
+    words += "({time_above:label}); " + advice.template
+    found = {"row": int(rows[below]), "time": times.labels[below]}
+    found |= {"row_above": int(rows[above]), "time_above": times.labels[above]}
+    raise FileError.of("out-of-order", words, **found, **advice.values)

@@ -11,21 +11,30 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.notes import FileError, Note, collecting, tell
-from ._cells import Row, shape_of
+from ..base.notes import FileError, collecting, tell
+from ._cells import shape_of
 from ._chains import Chain
 from ._durations import read_values
 from ._header import WIDEST, first_cell, is_rule, pattern_of
 from ._numbers import Numbers, NumberStyle, rough_numbers
+from ._ragged import check_widths, is_miscut
 from ._signs import whole_column
 from ._spellings import DATA, cell_kind, match_time
 from ._summaries import Label, labelled_summaries, summary_labels, unlabelled_summaries
 from ._table import Table
-from ._words import REMARK_WORDS, ROW_COUNT, is_unit, name_key, summary_kind, words_of
+from ssr_sr.files._words import (
+    REMARK_WORDS,
+    ROW_COUNT,
+    VERDICT,
+    is_unit,
+    name_key,
+    summary_kind,
+    words_of,
+)
 
 # %% ../../nbs/support/files/rows.ipynb #d0222467
 class Roles(NamedTuple):
@@ -39,7 +48,7 @@ class Roles(NamedTuple):
 class _Marks(NamedTuple):
     """What each row has, of the things that mark a measurement."""
 
-    valued: np.ndarray  # the table's shape, and a number in a measured column
+    valued: np.ndarray  # the table's shape, and a number or a verdict in a measured column
     untimed: np.ndarray  # a word or nothing, where the others have their time
     odd: np.ndarray  # that, or a first label with no number where most have one
     lead: int  # the column of that time or label
@@ -60,9 +69,10 @@ def lacks_time(table: Table, chain: Chain) -> np.ndarray:
 def _marks(table: Table, roles: Roles) -> _Marks:
     valued, widths = np.zeros(len(table), bool), table.grid.widths
     for at in roles.measured:
-        valued |= table.holds(at, *DATA)
-    if table.grid.separator:
-        valued &= (widths == len(table.names)) | (widths == np.bincount(widths).argmax())
+        valued |= table.holds(at, *DATA) | table.column(at).map(VERDICT.fullmatch)
+    if table.grid.separator:  # a row may lack a remark at its end, or have its neighbours' excess
+        needed = max((at + 1 for at, kind in enumerate(table.kinds) if kind in DATA), default=1)
+        valued &= (widths >= needed) & (widths <= max(len(table.names), np.median(widths)))
     untimed = lacks_time(table, roles.time)
     if roles.time and not {"counter", "label"} & set(roles.time.values()):
         return _Marks(valued, untimed, untimed, next(iter(roles.time)))
@@ -72,21 +82,9 @@ def _marks(table: Table, roles: Roles) -> _Marks:
     return _Marks(valued, untimed, ~numbered & keyed, lead)
 
 # %% ../../nbs/support/files/rows.ipynb #7c18b130
-def _outline(label: str) -> str:
-    return re.sub(r"\d+", "1", label)
-
-
 def _is_prose(text: str) -> bool:
     wordy = len(re.findall(r"[^\W\d]{2,}", text)) > 2
     return wordy or bool(re.search(r"[^\W\d] ?[:=]", text) or ROW_COUNT.fullmatch(text))
-
-
-def _is_miscut(table: Table, row: Row) -> bool:
-    """Say whether the first cell hides a row of data, written with another separator."""
-    first, *rest = re.split(r"[;,|\s]+", first_cell(row))
-    openings = Counter(_outline(re.split(r"[;,|\s]", cell)[0]) for cell in table.sample(0)[:20])
-    usual = [outline for outline, count in openings.most_common(1) if count > 1]
-    return _outline(first) in usual and any(cell_kind(cell) == "number" for cell in rest)
 
 
 def _familiar(table: Table) -> np.ndarray:
@@ -118,7 +116,7 @@ def _judge(table: Table, marks: _Marks, place: int) -> str | None:
     """Say what a row with no measurement is; None leaves it to be read, or refused."""
     row, separator = table.grid.row(place), table.grid.separator
     label, ragged = first_cell(row), separator is not None and len(row) != len(table.names)
-    if "text" not in map(cell_kind, row) or _is_miscut(table, row):
+    if "text" not in map(cell_kind, row) or is_miscut(table, row):
         return None
     if is_rule(row) or (label.startswith(("#", "//")) and cell_kind(label) == "text"):
         return "remark-row"
@@ -167,6 +165,16 @@ def _labels(table: Table, roles: Roles) -> list[Label]:
     return [label for label in labels if label.column is not groups or len(label.places) == 1]
 
 
+def _totals_elsewhere(table: Table, roles: Roles, totals: list[Label], style: NumberStyle) -> Any:
+    found, labelled = np.zeros((2, len(table)), bool)
+    labelled[np.concatenate([label.places for label in totals])] = True
+    for at, kind in enumerate(table.kinds[:WIDEST]):
+        if kind == "number" and at not in (*roles.measured, *roles.time):
+            numbers = rough_numbers(table.column(at), style)
+            found |= unlabelled_summaries(totals[0].column, numbers, labelled)
+    return found
+
+
 def _summaries(table: Table, roles: Roles, marks: _Marks, style: NumberStyle) -> np.ndarray:
     found, labels, lead = (
         np.zeros(len(table), bool),
@@ -174,7 +182,8 @@ def _summaries(table: Table, roles: Roles, marks: _Marks, style: NumberStyle) ->
         table.column(marks.lead),
     )
     for label in labels:
-        found[label.places] |= (marks.untimed | (label.is_plain & ~marks.valued))[label.places]
+        is_heading = label.is_plain and not marks.valued[label.places].any()
+        found[label.places] |= marks.untimed[label.places] | is_heading
     if len(blank := np.flatnonzero(marks.untimed & ~found & table.holds(marks.lead, ""))):
         labels += [Label("sum", True, blank[[at]], lead) for at in range(min(len(blank), 1000))]
     gaps = 1 + np.flatnonzero(np.diff(table.grid.numbers) > 1)
@@ -188,12 +197,7 @@ def _summaries(table: Table, roles: Roles, marks: _Marks, style: NumberStyle) ->
         numbers.values[found] = np.nan
         found |= unlabelled_summaries(lead, numbers, apart)
     totals = [it for it in labels if it.kind == "sum" and not found[it.places].all()]
-    for at, kind in enumerate(table.kinds[:WIDEST] if totals else []):
-        if kind == "number" and at not in (*roles.measured, *roles.time):
-            numbers = rough_numbers(table.column(at), style)
-            odd = np.isin(np.arange(len(table)), np.concatenate([it.places for it in totals]))
-            found |= unlabelled_summaries(totals[0].column, numbers, odd)
-    return found
+    return found | _totals_elsewhere(table, roles, totals, style) if totals else found
 
 
 def _note_doubts(table: Table, roles: Roles, marks: _Marks, kept: np.ndarray) -> None:
@@ -221,7 +225,7 @@ def _foot(table: Table, marks: _Marks, aside: np.ndarray, summaries: np.ndarray)
         row, label, below_summary = table.grid.row(place), lead[place], place > last_summary >= 0
         if marks.valued[place] and not marks.untimed[place] or len(table.names) == 1:
             return False
-        word = cell_kind(label) == "text" and not _is_miscut(table, row)
+        word = cell_kind(label) == "text" and not is_miscut(table, row)
         if below_summary:
             return not label or (word and (marks.odd[place] or lead.is_unique(place)))
         own = lead.is_unique(place) and " " in label and not pattern_of(row)
@@ -231,89 +235,7 @@ def _foot(table: Table, marks: _Marks, aside: np.ndarray, summaries: np.ndarray)
         start -= 1
     return start
 
-# %% ../../nbs/support/files/rows.ipynb #634ee9e7
-def _ragged(table: Table, place: int) -> FileError:
-    grid = table.grid
-    row, count, width = int(grid.numbers[place]), int(grid.widths[place]), len(table.names)
-    if grid.separator == " ":
-        cause = "row {row} does not line up with the {width} columns of its neighbours"
-        advice = "write NA for each missing value, and put quotes round text that holds spaces"
-    else:
-        cause = "row {row} has {count:#cell} where {width} are expected"
-        advice = "add a {separator:quoted} where each missing value belongs"
-        if count > width:
-            advice = "put quotes round any value that contains {separator:quoted}"
-    found = {"row": row, "count": count, "width": width, "separator": grid.separator}
-    return FileError.of("ragged-row", f"{cause}; {advice}", **found)
-
-
-def _stops_early(table: Table, short: np.ndarray, style: NumberStyle) -> bool:
-    """Say whether most rows are short alike, each ending on a value that suits no later column."""
-    count, alike = table.grid.widths[short].min(), not np.ptp(table.grid.widths[short])
-    if short.mean() <= 0.5 or not alike or table.kinds[count - 1] != "number":
-        return False
-    last = rough_numbers(table.column(count - 1), style).values
-    later = (at for at in range(count, len(table.names)) if table.kinds[at] == "number")
-    own, *others = (
-        values[~short & ~np.isnan(values)]
-        for values in (last, *(rough_numbers(table.column(at), style).values for at in later))
-    )
-    last = last[short & ~np.isnan(last)]
-    if not all(map(len, [own, *others])):
-        return not others
-    return all((3 * abs(last - np.median(own)) < abs(last - np.median(it))).all() for it in others)
-
-
-def _check_long_rows(table: Table) -> None:
-    widths, width = table.grid.widths, len(table.names)
-    usual = np.bincount(widths).argmax()
-    unused_end = not table.names[-1] or table.kinds[-1] != "number"
-    for place in np.flatnonzero(widths > width).tolist():
-        row = table.grid.row(place)
-        shifted = unused_end and len(row) > usual and cell_kind(row[width - 1]) == "number"
-        if shifted or any(row[width:]):
-            raise _ragged(table, place)
-
-
-def _misplaced(table: Table, typed: list[int]) -> np.ndarray:
-    """Say which short rows hold a cell that does not suit its column."""
-    widths, bad = table.grid.widths, np.zeros(len(table), bool)
-    for at in range(max(typed, default=-1) + 1):
-        is_last = widths == at + 1
-        if at in typed:  # an empty last cell may be a later one that slid forward
-            bad |= ~table.holds(at, table.kinds[at], "")
-            bad |= is_last & table.holds(at, "") & (widths < np.bincount(widths).argmax())
-        else:
-            bad |= is_last & table.holds(at, "number")
-    for place in np.flatnonzero(widths == 1).tolist():
-        bad[place] |= table.grid.separator == " " or _is_miscut(table, table.grid.row(place))
-    return bad & (widths < len(table.names))
-
-
-def _check_short_rows(table: Table, style: NumberStyle) -> None:
-    widths, width = table.grid.widths, len(table.names)
-    if widths.min() >= width:
-        return
-    typed = [at for at, kind in enumerate(table.kinds) if kind in DATA]
-    filled = range(widths[widths < width].max())
-    numbers = np.any([table.holds(at, "number") for at in filled], axis=0)
-    bad, lacking = _misplaced(table, typed), numbers & (widths <= max(typed, default=0))
-    unused = filter(None, table.names[widths.max() :])
-    unmatched = [name for name in unused if REMARK_WORDS.isdisjoint(words_of(name))]
-    if unmatched and table.kinds.count("number") > 1:
-        raise _ragged(table, 0)
-    if bad.any() or (lacking.any() and not _stops_early(table, lacking, style)):
-        raise _ragged(table, int((bad | lacking).argmax()))
-    if lacking.any() or unmatched:
-        first = lacking.argmax()
-        words = (
-            "most rows, from row {row}, have {count:#cell} for {width} columns; the last columns "
-            "were taken to be the empty ones"
-        )
-        row, count = int(table.grid.numbers[first]), int(widths[first])
-        tell(Note("short-rows", words, row=row, count=count, width=width))
-
-
+# %% ../../nbs/support/files/rows.ipynb #801e3f16
 _LONGEST_FOOTER = 12  # rows with figures; more of them than that, and than the data, are a table
 
 
@@ -348,8 +270,7 @@ def sift(table: Table, roles: Roles, style: NumberStyle, keep_rows: bool = False
     verdicts = _verdicts(table, marks, summaries)
     kept = table.without(verdicts, marks.valued)
     if kept.grid.separator:
-        _check_long_rows(kept)
-        _check_short_rows(kept, style)
+        check_widths(kept, style)
     if not keep_rows:
         _note_doubts(table, roles, marks, ~np.any(list(verdicts.values()), axis=0))
     return kept

@@ -24,11 +24,8 @@ def signs_in(table: Table, at: int) -> set[str]:
     signs = {each["sign"] if each["sign"] in "+" else "-" for each in found if each}
     if "-" not in signs or len({bool(each["flag"]) for each in found if each}) > 1:
         return set()
-    mostly = (
-        "+" in signs
-        and table.column(at).map(lambda shape: bool(_SIGNED.fullmatch(shape))).mean() > 0.5
-    )
-    return signs if all(found) or mostly else set()
+    mostly = table.column(at).map(lambda shape: bool(_SIGNED.fullmatch(shape))).mean() > 0.5
+    return signs if all(found) or ("+" in signs and mostly) else set()
 
 
 def _opens_the_next(table: Table, other: int, at: int) -> bool:
@@ -39,25 +36,18 @@ def _opens_the_next(table: Table, other: int, at: int) -> bool:
 def _bounds_of(table: Table, at: int, taken: Collection[int]) -> int | None:
     """Return the column that holds the < and > of column `at`."""
     for other in (at - 1, at + 1):
-        marks = (
-            set()
-            if other in taken or _opens_the_next(table, other, at)
-            else table.vocabulary(other)
-        )
+        free = other not in taken and not _opens_the_next(table, other, at)
+        marks = table.vocabulary(other) if free else set()
         if any(mark[:1] in tuple("<>≤≥") for mark in marks) and max(map(len, marks)) < 4:
             return other
     return None
 
 # %% ../../nbs/support/files/signs.ipynb #85c917fd
 def _doubt(table: Table, other: int, at: int, chosen: bool) -> None:
-    words = (
-        "column {column:quoted} could hold the signs of {measured:quoted}; if it does, use {remedy}"
-    )
-    values = {
-        "column": table.title(other),
-        "measured": table.title(at),
-        "remedy": Option("column", f"{other + 1}+{at + 1}"),
-    }
+    words = "column {column:quoted} could hold the signs of {measured:quoted}; "
+    words += "if it does, use {remedy}"
+    remedy = Option("column", f"{other + 1}+{at + 1}")
+    values = {"column": table.title(other), "measured": table.title(at), "remedy": remedy}
     if not chosen:
         words += ", and if not, {other}"
         raise FileError.of("signs-apart", words, **values, other=Option("column", at + 1))
@@ -105,9 +95,7 @@ def whole_column(
     if any(mark[:1] in tuple("<>≤≥") for mark in marks):  # other remarks leave a number as it is
         marks = [mark[0] if mark[:1] in tuple("<>≤≥") else "" for mark in marks]
     else:  # a cell that is no sign spoils its number, which is then refused
-        marks = [
-            found["sign"] if (found := _SIGNED.fullmatch(mark)) else f"{mark} " for mark in marks
-        ]
+        marks = [found["sign"] if (found := _SIGNED.fullmatch(it)) else f"{it} " for it in marks]
     cells = (
         type(cell)(re.sub("[−–]", "-", marks[code]) + cell) if re.search(r"\d", cell) else cell
         for code, cell in zip(codes.tolist(), column, strict=True)

@@ -15,14 +15,14 @@ import numpy as np
 from ._cells import Column, shape_of, whole_numbers
 from ._durations import is_duration
 from ._numbers import spell
-from ._words import BOUND, MISSING, MONTHS, ROW_COUNT, ZONE_HOURS
+from ._words import BOUND, MISSING, MONTHS, ROW_COUNT, SHARED_ZONE_NAMES, ZONE_HOURS
 
 # %% ../../nbs/support/files/spellings.ipynb #a3f62faf
 _PLACE = r"(?:africa|america|asia|atlantic|australia|europe|indian|pacific|us|etc)/[-a-z_/]+"
 _FRACTION = r"(?:[.,](?P<fraction>1{1,9})1*)?"
 _ZONE = (  # an offset, an abbreviation, the name of a place, or an offset and one of those
     r" ?(?P<zone>z|utc|gmt|(?:utc|gmt)?(?P<ahead>[-+])(?P<hours>11?)(?::?(?P<minutes>11))?)?"
-    rf"(?: (?P<abbreviation>utc|gmt|{'|'.join(ZONE_HOURS)})| \([^\W\d][^\d()]+\)|[ \[]{_PLACE}\]?)?"
+    rf"(?: (?P<abbreviation>[a-z]{{2,5}})| \([^\W\d][^\d()]+\)|[ \[]{_PLACE}\]?)?"
 )
 _CLOCK = (
     rf"(?P<hour>1{{1,4}})[:h](?P<minute>11)(?::(?P<second>11){_FRACTION})? ?(?P<half>[ap])?"
@@ -45,6 +45,7 @@ _SPELLINGS = {
         rf"{_WEEKDAY}{_NAME} {_DAY} {_CLOCK} (?P<year>1111)",
         rf"{_COMPACT}[t ]{_CLOCK}",
         rf"{_COMPACT}t(?P<hour>11)(?P<minute>11)(?:(?P<second>11){_FRACTION})?{_ZONE}",
+        rf"\[{_DATES[2]}:{_CLOCK}\]",  # a web server's log
         r"(?P<year>1111)-?w(?P<week>11)",
         r"(?P<year>1111)-(?P<month>11)-(?P<day>11)/1111-11-11",  # a week, as pandas writes it
     ],
@@ -81,8 +82,9 @@ def match_time(cell: str, kind: str) -> re.Match[str] | None:
     shape = shape_of(" ".join(unicodedata.normalize("NFKC", cell).lower().split()))
     for form in _forms(kind):
         if (found := form.fullmatch(shape)) and found.groupdict().get("name", "may") in MONTHS:
-            abbreviation = found.groupdict().get("abbreviation") or ""  # '10:00 wet' is a remark
-            return found if abbreviation.upper() in cell else None
+            zone = found.groupdict().get("abbreviation")  # '10:00 wet' and '10:00 OK' are remarks
+            if not zone or (zone.upper() in cell and (kind == "date" or zone in ZONE_HOURS)):
+                return found
     return None
 
 
@@ -151,6 +153,7 @@ def _fields_of_shape(found: re.Match[str], digits: np.ndarray) -> dict[str, np.n
         fields |= {"zoned": 1, "offset": -minutes if texts.get("ahead") == "-" else minutes}
     elif (hours := ZONE_HOURS.get(texts.get("abbreviation", ""))) is not None:
         fields |= {"zoned": 1, "offset": int(60 * hours)}
+        fields["shared"] = int(texts["abbreviation"] in SHARED_ZONE_NAMES)
     if "mark" in texts:
         fields["mark"] = ord(texts["mark"])
     if texts.get("year") == "11":

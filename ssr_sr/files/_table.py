@@ -28,7 +28,7 @@ from ssr_sr.files._header import (
     pattern_of,
 )
 from ._spellings import cell_kind
-from ._words import MISSING, places_of, stated_unit, summary_kind
+from ._words import MISSING, UNIT_NAMES, places_of, stated_unit, summary_kind, words_of
 
 # %% ../../nbs/support/files/table.ipynb #2289cba3
 _REASONS = {
@@ -60,6 +60,16 @@ class Table:
         """Return the name of a column, or 'column 2' if it has none."""
         return self.names[at] or f"column {at + 1}"
 
+    @cached_property
+    def titles(self) -> tuple[str, ...]:
+        """The `title` of each column."""
+        return tuple(map(self.title, range(len(self.names))))
+
+    @cached_property
+    def unit_columns(self) -> list[int]:
+        """The columns that are named as holding units."""
+        return [at for at, name in enumerate(self.names) if UNIT_NAMES & set(words_of(name))]
+
     def handle(self, at: int) -> str | int:
         """Return what an option must say to mean a column."""
         return self.names[at] if len(places_of(self.names[at], self.names)) == 1 else at + 1
@@ -83,9 +93,7 @@ class Table:
             if len(cells) < 50 < 100 < len(column):
                 filled = column.map(lambda shape: shape.casefold() not in MISSING)
                 cells = list(column.take(np.flatnonzero(filled)[:100]))
-            totals = {
-                cell for cell in set(cells) if cell_kind(cell) == "text" and summary_kind(cell)
-            }
+            totals = set(filter(summary_kind, {cell for cell in cells if not cell[-1].isdigit()}))
             self._samples[at] = [cell for cell in cells if cell not in totals] or cells
         return self._samples[at]
 
@@ -109,8 +117,7 @@ class Table:
 
     def find(self, option: str, wanted: str | int) -> int:
         """Return the place of the column with a given name, or position counted from 1."""
-        titles = [self.title(at) for at in range(len(self.names))]
-        found = places_of(wanted, titles)
+        found = places_of(wanted, titles := self.titles)
         if len(found) > 1:
             words = "{count} columns are called {name:quoted}; give a position, as in {remedy}"
             remedy = Option("column" if option == "pair" else option, found[0] + 1)
@@ -121,7 +128,7 @@ class Table:
             return int(wanted) - 1
         words = "there is no column {name:quoted}; the columns are {titles:listed} "
         words += "(or their positions, from 1)"
-        raise FileError.of("no-such-column", words, name=wanted, titles=titles)
+        raise FileError.of("no-such-column", words, name=wanted, titles=list(titles))
 
     def find_parts(self, option: str, wanted: str | int) -> list[int]:
         """Return the place of a column or, for 'a+b' where none has that name, of each part."""
@@ -155,18 +162,20 @@ class Table:
         return self if kept.all() else replace(self, grid=self.grid.take(kept))
 
 # %% ../../nbs/support/files/table.ipynb #e39d1dff
-def _first_of_data(rows: list[Row], body: Body | None) -> int:
+def _first_of_data(rows: list[Row], body: Body | None, keep_rows: bool) -> int:
     """Return where a table with no header starts."""
     start = body.start if body else 0
     for at in reversed(range(start)):
-        if body and body.could_hold(rows[at]):
+        if body and (
+            body.could_hold(rows[at]) or keep_rows and pattern_of(rows[at]) == body.pattern
+        ):
             start = at
         elif pattern_of(rows[at]) or is_rule(rows[at]):
             break
     return start
 
 
-def _locate(grid: Grid, header: int | None, names: Sequence[str]) -> tuple[int | None, int]:
+def _locate(grid: Grid, header: Any, names: Sequence[str], keep: bool) -> tuple[int | None, int]:
     """Return the places of the header, if any, and of the row after it."""
     if header and header not in grid.numbers:
         cause = "row {row} is blank or past the end, so it cannot be the header"
@@ -177,7 +186,7 @@ def _locate(grid: Grid, header: int | None, names: Sequence[str]) -> tuple[int |
     body = None if header else find_body(worded)
     if header is None:
         place = find_header(worded, body, names, grid.separator == " ") if body else 0
-    start = _first_of_data(rows, body) if place is None else place + 1
+    start = _first_of_data(rows, body, keep) if place is None else place + 1
     if skipped := start if place is None else place:
         found = "no header" if place is None else f"the header in row {grid.numbers[place]}"
         words = "skipped {count:#row} above the table"
@@ -193,11 +202,13 @@ def _locate(grid: Grid, header: int | None, names: Sequence[str]) -> tuple[int |
     return place, start
 
 
-def find_table(grid: Grid, header: int | None, names: Sequence[str]) -> Table:
+def find_table(
+    grid: Grid, header: int | None, names: Sequence[str], keep_rows: bool = False
+) -> Table:
     """Find the column names and the rows below; `header` is a row number, or 0 for none."""
     if not len(grid):
         raise FileError.of("empty", "the file is empty")
-    place, start = _locate(grid, header, names)
+    place, start = _locate(grid, header, names, keep_rows)
     top, below = () if place is None else grid.row(place), grid.take(slice(start, None))
     rows = [below.row(at) for at in range(min(len(below), 100))]
     body, headings = find_body(rows), np.zeros(len(below), bool)

@@ -141,6 +141,19 @@ def _choose_order(readings: dict[str, np.ndarray], column: Column) -> str | None
     raise column.refusal(at, "date-order", words, **found, remedy=choices[0])
 
 
+def _in_their_zone(instants: pd.DatetimeIndex, fields: Fields, column: Column) -> pd.Index:
+    if (unlike := fields["zoned"] != fields["zoned"][0]).any():
+        raise not_a_time(column, unlike, instants.asi8, "mixes times with and without a time zone")
+    labels = with_offsets(instants.to_numpy(), fields["offset"].astype("m8[m]"))
+    if str(getattr(labels, "tz", "")) == "UTC" and fields["offset"].any():
+        words = "column {column:quoted} has times from several zones, so all are given in UTC"
+        tell(Note("several-zones", words, column=column.name))
+    if np.all(fields.get("shared", False)):
+        words = "was read as America's time, {time:label}; for another zone, write its offset"
+        tell(column.note(0, "zone-assumed", words, time=labels[0]))
+    return labels
+
+
 def _read_dates(fields: Fields, column: Column, order: str | None) -> Times:
     clock, bad_clock = _clock(fields, 24)
     bad_clock = bad_clock | (np.abs(fields.get("offset", np.int32(0))) >= 24 * 60)
@@ -156,12 +169,7 @@ def _read_dates(fields: Fields, column: Column, order: str | None) -> Times:
     if "fraction" in fields and (nanoseconds := fields["fraction"] % 1000).any():
         labels += pd.to_timedelta(nanoseconds, "ns")
     if "zoned" in fields:
-        if (unlike := fields["zoned"] != fields["zoned"][0]).any():
-            raise not_a_time(column, unlike, keys, "mixes times with and without a time zone")
-        labels = with_offsets(labels.to_numpy(), fields["offset"].astype("m8[m]"))
-        if str(getattr(labels, "tz", "")) == "UTC" and fields["offset"].any():
-            words = "column {column:quoted} has times from several zones, so all are given in UTC"
-            tell(Note("several-zones", words, column=column.name))
+        labels = _in_their_zone(labels, fields, column)
     elif not fields.keys() & {"day", "a", "week", "yearday"}:
         labels = labels.to_period("Q" if "quarter" in fields else "M")
     return Times(labels, keys, date_order=chosen if "a" in fields and not order else None)

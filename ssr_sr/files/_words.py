@@ -4,11 +4,12 @@
 
 # %% auto #0
 __all__ = ['MISSING', 'BOUND', 'ROW_COUNT', 'VERDICT', 'REMARK_WORDS', 'SIGN_NAMES', 'UNIT_NAMES', 'MONTHS', 'PART_NAMES',
-           'DATE_WORDS', 'CLOCK_WORDS', 'DURATION_WORDS', 'COUNTER_NAME', 'STAMP_WORDS', 'ZONE_HOURS', 'CLERICAL_WORDS',
-           'name_key', 'places_of', 'words_of', 'summary_kind', 'is_plain_summary', 'unit_ratio', 'is_unit',
-           'stated_unit']
+           'DATE_WORDS', 'CLOCK_WORDS', 'DURATION_WORDS', 'COUNTER_NAME', 'STAMP_WORDS', 'SHARED_ZONE_NAMES',
+           'ZONE_HOURS', 'CLERICAL_WORDS', 'name_key', 'places_of', 'words_of', 'summary_kind', 'is_plain_summary',
+           'unit_ratio', 'is_unit', 'stated_unit']
 
 # %% ../../nbs/support/files/words.ipynb #004f381c
+import functools
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -37,16 +38,23 @@ def name_key(name: object) -> str:
     return re.sub(r"[\s_]+|(?<=\w)-(?=\w)", "", text)
 
 
+@functools.lru_cache(maxsize=8)
+def _places(names: tuple[str, ...]) -> list[dict[str, list[int]]]:
+    keys = list(map(name_key, names))
+    tables: list[dict[str, list[int]]] = [{}, {}, {}]
+    for place, (name, key) in enumerate(zip(names, keys, strict=True)):
+        for table, form in zip(tables, (name, key, re.sub(r"[(\[].*[)\]]$", "", key)), strict=True):
+            table.setdefault(form, []).append(place)
+    return tables
+
+
 def places_of(wanted: object, names: Sequence[str]) -> list[int]:
     """Return where a name stands: exactly, else loosely, else without a unit in brackets."""
-    keys = [name_key(name) for name in names]
-    bare = [re.sub(r"[(\[].*[)\]]$", "", key) for key in keys]
-    for forms, form in ((names, str(wanted)), (keys, name_key(wanted)), (bare, name_key(wanted))):
-        if found := [place for place, each in enumerate(forms) if each == form and each]:
-            return found
-    return []
+    forms = zip(_places(tuple(names)), (str(wanted), *[name_key(wanted)] * 2), strict=True)
+    return next((table[form] for table, form in forms if form and form in table), [])
 
 
+@functools.lru_cache(maxsize=4096)
 def words_of(text: str) -> list[str]:
     """Split a label into words, without case, accents, punctuation or anything in brackets."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", re.sub(r"(?<=.)[(\[].*?[)\]]", " ", text))
@@ -216,13 +224,13 @@ COUNTER_NAME = re.compile(
     re.IGNORECASE,
 )
 STAMP_WORDS = _vocabulary("t ts timestamp epoch unix unixtime at created when")
-ZONE_HOURS = {  # ahead of UTC; None for a name that several zones use, whose times stay bare
+SHARED_ZONE_NAMES = ("cst", "ast")  # America's, though China and Arabia use them too
+ZONE_HOURS = {  # ahead of UTC. Times under any other name, such as the three ISTs, stay bare
     **{"wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2},
     **{"eest": 3, "msk": 3, "sast": 2, "pkt": 5, "ict": 7, "sgt": 8, "hkt": 8, "jst": 9, "kst": 9},
     **{"awst": 8, "acst": 9.5, "acdt": 10.5, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13},
     **{"hst": -10, "akst": -9, "akdt": -8, "pst": -8, "pdt": -7, "mst": -7, "mdt": -6, "cst": -6},
     **{"cdt": -5, "est": -5, "edt": -4, "ast": -4, "adt": -3, "nst": -3.5, "ndt": -2.5, "brt": -3},
-    **dict.fromkeys(["ist", "idt", "gst", "et", "ct", "mt", "pt"]),
 }
 CLERICAL_WORDS = _vocabulary("""
     export exported printed print downloaded extracted retrieved generated updated modified report

@@ -14,7 +14,7 @@ import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
@@ -67,33 +67,23 @@ class _Book:
         main = dict(self._links("").values())["officeDocument"]
         links = self._links(main)
         parts = dict(links.values())
-        self.sheets = [
-            _Sheet(each.get("name"), path, each.get("state", "visible") == "visible")
-            for each in self._elements(main, "sheet")
-            for kind, path in (
-                links[id_] for key, id_ in each.items() if _local(key) == "id" and id_
+        self.sheets = []
+        for each in self._elements(main, "sheet"):
+            kind, path = links.get(
+                {_local(key): it for key, it in each.items()}.get("id", ""), ("", "")
             )
-            if kind == "worksheet"
-        ]
+            if kind == "worksheet":
+                visible = each.get("state", "visible") == "visible"
+                self.sheets.append(_Sheet(each.get("name"), path, visible))
         self.epoch = MAC_EPOCH if self._flag(main, "workbookPr", "date1904") else WINDOWS_EPOCH
         self.uncalculated = self._flag(main, "calcPr", "fullCalcOnLoad")
         self.strings = list(map(_string, self._elements(parts.get("sharedStrings"), "si")))
         styles = parts.get("styles")
-        codes = BUILTIN_FORMATS | {
-            int(each.get("numFmtId")): each.get("formatCode")
-            for formats in self._elements(styles, "numFmts")
-            for each in formats
-        }
-        used = [
-            codes.get(int(each.get("numFmtId", 0)))
-            for all_ in self._elements(styles, "cellXfs")
-            for each in all_
-        ]
-        self.dates = {
-            str(at): is_timedelta_format(code)
-            for at, code in enumerate(used)
-            if is_date_format(code)
-        }
+        own = chain.from_iterable(self._elements(styles, "numFmts"))
+        codes = BUILTIN_FORMATS | {int(it.get("numFmtId")): it.get("formatCode") for it in own}
+        formats = chain.from_iterable(self._elements(styles, "cellXfs"))
+        used = enumerate(codes.get(int(it.get("numFmtId", 0))) for it in formats)
+        self.dates = {str(at): is_timedelta_format(it) for at, it in used if is_date_format(it)}
 
     def _elements(self, path: str | None, tag: str) -> Iterator[Any]:
         if path in self.archive.namelist():
@@ -109,34 +99,23 @@ class _Book:
     def _links(self, path: str) -> dict[str, tuple[str, str]]:
         """Return the kind and path of each part that a part refers to."""
         folder, name = posixpath.split(path)
-        return {
-            each.get("Id"): (
-                posixpath.basename(each.get("Type")),
-                posixpath.normpath(posixpath.join(folder, each.get("Target"))).lstrip("/"),
-            )
-            for each in self._elements(
-                posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship"
-            )
-        }
+        links, listing = {}, posixpath.join(folder, "_rels", f"{name}.rels")
+        for each in self._elements(listing, "Relationship"):
+            target = posixpath.normpath(posixpath.join(folder, each.get("Target")))
+            links[each.get("Id")] = posixpath.basename(each.get("Type")), target.lstrip("/")
+        return links
 
     def _cell(self, cell: Any, parts: dict[str, Any]) -> str:
         kind, text = cell.get("t", "n"), parts["v"].text if "v" in parts else None
-        if (
-            "f" in parts
-            and (text == "0" if text else kind != "str" or self.uncalculated)
-            and kind != "s"
-        ):
+        no_result = text == "0" if text else kind != "str" or self.uncalculated
+        if "f" in parts and no_result and kind != "s":
             return _Formula(text or "")
         if kind == "inlineStr" or not text:
             return _string(parts.get("is", ()))
+        if kind == "s":
+            return self.strings[int(text)]
         if kind != "n":
-            return (
-                self.strings[int(text)]
-                if kind == "s"
-                else str(text == "1")
-                if kind == "b"
-                else text.strip(PADDING)
-            )
+            return str(text == "1") if kind == "b" else text.strip(PADDING)
         number = int(text) if text.lstrip("-").isdigit() else float(text)
         if (is_length := self.dates.get(cell.get("s"))) is None:
             return Stored(repr(number))
@@ -197,12 +176,9 @@ def _choose_sheet(book: _Book, wanted: str | int | None, names: Sequence[str]) -
     most = max(merits.values())
     best = [sheet for sheet, merit in merits.items() if merit == most]
     if len(best) > 1 and most[0]:
-        raise FileError.of(
-            "which-sheet",
-            "sheets {titles:listed} all hold numbers; choose one, as in {remedy}",
-            titles=[sheet.title for sheet in best],
-            remedy=Option("sheet", best[0].title),
-        )
+        words = "sheets {titles:listed} all hold numbers; choose one, as in {remedy}"
+        titles = [sheet.title for sheet in best]
+        raise FileError.of("which-sheet", words, titles=titles, remedy=Option("sheet", titles[0]))
     return best[0]
 
 
@@ -223,11 +199,8 @@ def read_workbook(data: bytes, sheet: str | int | None, names: Sequence[str]) ->
                 if any(re.fullmatch(member, each) for each in members):
                     raise other_format(what)
             if "_rels/.rels" not in members:
-                raise FileError.of(
-                    "other-format",
-                    "the file is a zip archive of {members:listed}; unpack it",
-                    members=members,
-                )
+                words = "the file is a zip archive of {members:listed}; unpack it"
+                raise FileError.of("other-format", words, members=members)
             check_bytes(sum(member.file_size for member in archive.infolist()), unpacked=True)
             book = _Book(archive)
             grid = Grid.of(_settled_rows(book, _choose_sheet(book, sheet, names)))
@@ -235,9 +208,6 @@ def read_workbook(data: bytes, sheet: str | int | None, names: Sequence[str]) ->
     except (FileError, MemoryError):
         raise
     except Exception as error:  # a damaged archive fails in many ways
-        raise FileError.of(
-            "damaged",
-            "the file is damaged or is not an xlsx workbook ({cause:quoted}); save it again as "
-            "xlsx or CSV",
-            cause=str(error),
-        ) from error
+        words = "the file is damaged or is not an xlsx workbook ({cause:quoted}); "
+        words += "save it again as xlsx or CSV"
+        raise FileError.of("damaged", words, cause=str(error)) from error

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -103,11 +104,12 @@ class Reading:
         if self.group is None:
             words = "there are no groups; read the file with {remedy}"
             raise InputError.of("no-groups", words, remedy=Option("by", ...))
-        places = self.series.groupby(self.group, sort=False).indices
-        whole = replace(self, group=None, notes=())
+        codes, names = pd.factorize(self.group)
+        whole = replace(self, group=None, notes=()).take(np.argsort(codes, kind="stable"))
+        edges = pairwise([0, *np.cumsum(np.bincount(codes)).tolist()])
         return {
-            name: replace(whole.take(at), unit=self._group_units.get(name, self.unit))
-            for name, at in sorted(places.items(), key=lambda item: item[1][0])
+            name: replace(whole.take(slice(*edge)), unit=self._group_units.get(name, self.unit))
+            for name, edge in zip(names, edges, strict=True)
         }
 
     def __repr__(self) -> str:
@@ -163,7 +165,7 @@ def _text_table(data: bytes, request: _Request, names: list[str]) -> tuple[Table
         raise other_format("in JSON format, and not one object to a line")
     else:
         grid = read_text(whole, request.separator, request.decimal, names)
-        table = find_table(grid, request.header, names)
+        table = find_table(grid, request.header, names, request.keep_rows)
     row = int(table.grid.numbers[-1])
     if last and request.growing:
         row += whole[len(whole.rstrip()) :].count(b"\n")
@@ -179,7 +181,8 @@ def _table(source: Any, request: _Request, names: list[str]) -> tuple[Table, int
     if (data := unpack(source)).startswith(b"PK\x03\x04"):
         from ssr_sr.files._workbooks import read_workbook  # openpyxl is slow to import
 
-        return find_table(read_workbook(data, request.sheet, names), request.header, names), None
+        grid = read_workbook(data, request.sheet, names)
+        return find_table(grid, request.header, names, request.keep_rows), None
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"" < data[4:5] < b" "):
         return read_parquet(data), None
     return _text_table(as_utf8(data, request.encoding, names, request.growing), request, names)
@@ -288,6 +291,15 @@ def _chosen(table: Table, wanted: list[list[Name]]) -> list[list[list[int]]]:
     return chosen
 
 
+def _settled(table: Table, request: _Request, chain: Chain, series: list, times: Times) -> dict:
+    """Return the options that the file showed, by which a later one can be read alike."""
+    marks = {each.decimal for each in series} - {None}
+    found = {"decimal": marks.pop() if len(marks) == 1 else None, "date_order": times.date_order}
+    if request.time is None:
+        found["time"] = table.handle(next(iter(chain))) if chain else False
+    return {option: value for option, value in found.items() if value is not None}
+
+
 def _readings(source: Any, wanted: list[list[Name]], request: _Request) -> list[Reading]:
     """Read each of the `wanted` series: one column, two to subtract, or none for the only one."""
     asked = [name for series in wanted for name in series]
@@ -313,16 +325,12 @@ def _readings(source: Any, wanted: list[list[Name]], request: _Request) -> list[
     if by is not None:
         groups, group_names = read_names(table.column(by), "group")
     batches = None if batch is None else read_names(table.column(batch), "batch")
-    used = [*taken, *chain]
+    used = {*taken, *chain}
     series = [read_measurements(table, each, style, used, groups, bool(asked)) for each in chosen]
     note_unread_flags(table, used)
     times, kept = _times_and_order(table, chain, request, style, groups, taken)
 
-    settled: dict[str, Any] = {"decimal": series[0].decimal, "date_order": times.date_order}
-    if request.time is None:
-        settled["time"] = table.handle(next(iter(chain))) if chain else False
-    if len({each.decimal for each in series} - {None}) > 1:
-        del settled["decimal"]
+    settled = _settled(table, request, chain, series, times)
     return [
         Reading(
             pd.Series(each.values[kept], times.labels[kept], name=each.name),
@@ -331,7 +339,7 @@ def _readings(source: Any, wanted: list[list[Name]], request: _Request) -> list[
             None if groups is None else group_names[groups[kept]],
             subgroup=None if batches is None else batches[1][batches[0][kept]],
             unit=each.units[0] if len(set(each.units.values())) == 1 else None,
-            settled={option: value for option, value in settled.items() if value is not None},
+            settled=dict(settled),
             unfinished_row=unfinished,
             _group_units=dict(zip(group_names, each.units.values(), strict=True)),
         )
