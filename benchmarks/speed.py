@@ -249,7 +249,7 @@ def beyond() -> None:
 
 
 def files() -> None:
-    for row in speed_files.reading_times():
+    for row in (*speed_files.reading_times(), *speed_files.many_series_times()):
         within(*row)
     for work, against, ours, size in speed_files.reading_memory():
         report(

@@ -94,5 +94,5 @@ def many_series_times(count: int = 2000, days: int = 365) -> Iterator[Result]:
 
 
 if __name__ == "__main__":
-    for work, against, ours, theirs in (*reading_times(), *reading_memory()):
+    for work, against, ours, theirs in (*reading_times(), *many_series_times(), *reading_memory()):
         print(f"{work}: {ours / theirs:.2f} times {against} ({ours:.3g} against {theirs:.3g})")
