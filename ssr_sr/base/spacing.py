@@ -111,7 +111,7 @@ def _calendar_units(wall: np.ndarray, offset: Any) -> np.ndarray:
     """Number the weeks, months or other units of a date offset in which some times fall."""
     import pandas as pd
 
-    days, name = wall.astype("M8[D]"), offset.name.split("-")[0]
+    days, name = wall.astype("M8[D]"), offset.rule_code.split("-")[0]
     if found := re.fullmatch("(?:C?B)?(M|Q|HY|Y)([SE])|L?WOM", name):
         anchor = getattr(offset, "startingMonth", getattr(offset, "month", 1))
         opening = anchor - 1 if found[2] == "S" else anchor  # in months after January

@@ -44,7 +44,7 @@ def _checked_clock(labels: Any, every: str) -> Clock:
     if (unknown := np.isnat(clock.wall)).any():
         words = "{every} needs a date or time for each value, and {label:label} is neither"
         raise InputError.of("undated", words, every=Option("every"), label=labels[unknown.argmax()])
-    on_weekdays = getattr(step_of(every), "name", None) in ("B", "C")
+    on_weekdays = getattr(step_of(every), "rule_code", None) in ("B", "C")
     if on_weekdays and not (weekday := np.is_busday(clock.wall.astype("M8[D]"))).all():
         words = "{label:label} is not a weekday, so it does not fit {every}"
         label = labels[weekday.argmin()]
