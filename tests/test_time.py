@@ -247,3 +247,15 @@ def test_a_state_of_unix_numbers_goes_on_with_dates(tmp_path):
     stream.save(tmp_path / "s.json")
     (today,) = Job(tmp_path / "s.json").update(as_csv(pd.Series(np.arange(40.0), seconds)[15:]))
     assert (today.n_new, list(today.result.labels)) == (20, list(DAYS.tz_localize("UTC")))
+
+
+@pytest.mark.parametrize("start", [0, 15, 20])
+def test_a_state_that_was_charted_backwards_is_put_in_order(start, tmp_path):
+    series, stream = (
+        pd.Series(np.arange(40.0), DAYS.strftime("%F %T PST")),
+        Mixture(limit=30).stream(),
+    )
+    stream.extend(series[:20][::-1])
+    stream.save(tmp_path / "s.json")
+    (today,) = Job(tmp_path / "s.json").update(as_csv(series[start:][::-1]))
+    assert (today.n_new, today.result.values.tolist()) == (20, series.tolist())

@@ -118,8 +118,10 @@ def clock_of(labels: Any) -> Clock:
     if isinstance(index, pd.TimedeltaIndex):
         return Clock(np.datetime64(0, "s") + index.to_numpy())
     if isinstance(index, pd.DatetimeIndex):
-        wall = index.tz_localize(None).to_numpy()
-        return Clock(wall, None if index.tz is None else wall - index.tz_convert(None).to_numpy())
+        if index.tz is None:
+            return Clock(index.values)
+        wall = index.tz_localize(None).values
+        return Clock(wall, wall - index.values)
     if index.dtype == object and index.inferred_type != "string":
         return _one_by_one(index)
     return Clock(np.full(len(index), "NaT", "M8[s]"))

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.notes import InputError, Note, Option, collecting, concerning, tell
-from ..base.times import index_of
+from ..base.times import clock_of, index_of, is_timed, runs_forward
 from ..charts import saved
 from ..charts.loading import restore
 from ..charts.streams import Stream
@@ -155,6 +155,11 @@ class Track:
     def relabel(self, times: Any) -> None:
         """Give the saved rows other times. Their alarms do not become new by that."""
         history, count = dataclasses.replace(self.history(), times=times), self.stream.n
+        as_asked = self.memory.file.get("order") in ("file", "reverse")
+        if not (as_asked or is_timed(self.history().times) or runs_forward(times)):
+            history = history[np.argsort(clock_of(times).instants, kind="stable")]
+            words = "the saved labels are now known as times, and their rows were put in time order"
+            tell(Note("history-sorted", words))
         if history.batches is not None:
             self.memory.rows = _spelled(history)
         with collecting():  # their notes were told when the rows came
