@@ -113,6 +113,11 @@ def test_first_rows_of_a_table_with_no_header():
     assert [len(read(text, keep_rows=keep).series) for keep in (False, True)] == [3, 4]
 
 
+def test_a_footer_does_not_hide_the_parts_of_a_short_table_s_time():
+    text = "Day,Month,Year,x / 27,Dec,2023,5.1 / 28,Dec,2023,5.3 / Edition,,,3 / Printed,by,JB,4"
+    assert read(text).series.tolist() == [5.1, 5.3]
+
+
 def test_a_sample_below_a_summary_is_charted():
     text = "id,x / S1,5.1 / S2,5.3 / Mean,5.2 / Retest,9.9"
     assert read(text).series.tolist() == [5.1, 5.3, 9.9]

@@ -12,7 +12,7 @@ from collections.abc import Collection
 import numpy as np
 
 from ._cells import Column, shape_of
-from ._spellings import match_time, spelled_fields
+from ._spellings import cell_kind, match_time, spelled_fields
 from ._table import Table
 from ._words import CLOCK_WORDS, DATE_WORDS, DURATION_WORDS, PART_NAMES, words_of
 
@@ -51,9 +51,9 @@ def _is_spelled(table: Table, at: int, kind: str) -> bool:
 
 
 def _is_whole(table: Table, at: int, least: int, most: int) -> bool:
-    cells = [re.sub(r"\.0$", "", cell) for cell in table.sample(at)]
+    cells = [re.sub(r"\.0$", "", cell) for cell in table.sample(at) if cell_kind(cell) != "text"]
     good = sum(cell.isdecimal() and len(cell) < 9 and least <= int(cell) <= most for cell in cells)
-    return good >= 0.9 * len(cells) > 0
+    return table.kinds[at] == "number" and good >= 0.9 * len(cells) > 0
 
 
 def _is_hour(table: Table, at: int) -> bool:

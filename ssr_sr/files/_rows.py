@@ -176,11 +176,8 @@ def _totals_elsewhere(table: Table, roles: Roles, totals: list[Label], style: Nu
 
 
 def _summaries(table: Table, roles: Roles, marks: _Marks, style: NumberStyle) -> np.ndarray:
-    found, labels, lead = (
-        np.zeros(len(table), bool),
-        _labels(table, roles),
-        table.column(marks.lead),
-    )
+    found, lead = np.zeros(len(table), bool), table.column(marks.lead)
+    labels = _labels(table, roles)
     for label in labels:
         is_heading = label.is_plain and not marks.valued[label.places].any()
         found[label.places] |= marks.untimed[label.places] | is_heading
