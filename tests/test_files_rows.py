@@ -114,8 +114,9 @@ def test_first_rows_of_a_table_with_no_header():
 
 
 def test_a_footer_does_not_hide_the_parts_of_a_short_table_s_time():
-    text = "Day,Month,Year,x / 27,Dec,2023,5.1 / 28,Dec,2023,5.3 / Edition,,,3 / Printed,by,JB,4"
-    assert read(text).series.tolist() == [5.1, 5.3]
+    rows = " / ".join(f"{day},Dec,2023,5.{day}" for day in range(1, 6))
+    text = f"Day,Month,Year,x / {rows} / Edition,,,3 / Printed,by,JB,4"
+    assert read(text).series.tolist() == [5.1, 5.2, 5.3, 5.4, 5.5]
 
 
 def test_a_sample_below_a_summary_is_charted():

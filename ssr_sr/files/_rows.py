@@ -222,6 +222,8 @@ def _foot(table: Table, marks: _Marks, aside: np.ndarray, summaries: np.ndarray)
         row, label, below_summary = table.grid.row(place), lead[place], place > last_summary >= 0
         if marks.valued[place] and not marks.untimed[place] or len(table.names) == 1:
             return False
+        if not label and not re.search(r"\d", first_cell(row)):  # the time need not come first
+            label = first_cell(row)
         word = cell_kind(label) == "text" and not is_miscut(table, row)
         if below_summary:
             return not label or (word and (marks.odd[place] or lead.is_unique(place)))
