@@ -120,6 +120,7 @@ ALIASES = {
     "engines.RankEngine": "charts._rank_engine",
     "engines.UNBOUNDED_MESSAGE": "method.ranked",
     "engines.checked_options": "method.options",
+    "method.autoregression": "_legacy.autoregression",
     "live": "method.live",
     "live.FULL": "method.ranked",
     "live.LOWER": "method.ranked",

@@ -14,6 +14,7 @@ from ._kernels.live_mixture import STATE, feed, step
 from ..design.experiments import ranked_delays
 from ..hindsight.change_points import least_squares
 from ..method._kernels.mixing import fill_paths, tables
+from ..method.agreement import Agreeing
 from ..method.engines import SIDES, Change, Scale, Trace, trace_by_feeding
 from ..method.mixture import Alternative
 from ..method.options import Options
@@ -35,7 +36,11 @@ class MixtureEngine(NamedTuple):
     score: Score = Score()
     reference: np.ndarray = np.empty(0)
     period: int = 1
-    autocorrelated: bool = False
+
+    @property
+    def autocorrelated(self) -> bool:
+        """No: the values are taken to be independent."""
+        return False
 
     @property
     def scale(self) -> Scale:
@@ -54,13 +59,17 @@ class MixtureEngine(NamedTuple):
     def live(self, options: Options) -> Ranked:
         """Return a running state."""
         lines = tables(self.parts).lines
-        return _LiveMixture(self._fresh(options), lines, self.reference, self.autocorrelated)
+        return _LiveMixture(self._fresh(options), lines, self.reference)
+
+    def agreeing(self, options: Options, period: int) -> Agreeing:
+        """Return a running state that allows for autocorrelation."""
+        return Agreeing(self._fresh(options), None, tables(self.parts).lines, period)
 
     def trace(
         self, values: np.ndarray, options: Options, clock: int, stop: bool, slots: Any = None
     ) -> Trace:
         """Chart `values` from a fresh start."""
-        if stop or self.period > 1 or self.autocorrelated:
+        if stop or self.period > 1:
             return trace_by_feeding(self.live(options), values, clock, stop, slots)
         primed, paths = len(self.reference), np.empty((2, len(values)))
         ranked = np.concatenate([self.reference, values]) if primed else values

@@ -17,6 +17,7 @@ from ..design._kernels.lockstep_delays import delays_in_step, fits_in_step
 from ..design._kernels.serial_delays import rank_delays
 from ..design.experiments import ranked_delays
 from ..hindsight.change_points import last_zero, least_squares
+from ..method.agreement import Agreeing
 from ..method.engines import Change, Scale, Trace, trace_by_feeding
 from ..method.live import Live, new_state
 from ..method.options import Options
@@ -33,12 +34,16 @@ class RankEngine(NamedTuple):
     scheme: Scheme
     limits: Limits
     reference: np.ndarray = np.empty(0)
-    autocorrelated: bool = False
 
     @property
     def score(self) -> Score:
         """The score in use."""
         return self.scheme.score
+
+    @property
+    def autocorrelated(self) -> bool:
+        """No: the values are taken to be independent."""
+        return False
 
     @property
     def scale(self) -> Scale:
@@ -49,10 +54,6 @@ class RankEngine(NamedTuple):
     def largest_block(self) -> int:
         """Many, since each run is quick."""
         return 5000
-
-    @property
-    def _is_plain(self) -> bool:
-        return self.scheme.period == 1 and not self.autocorrelated
 
     def _scores(self, values: np.ndarray, options: Options, clock: int) -> np.ndarray:
         if options.sigma is not None:
@@ -69,7 +70,7 @@ class RankEngine(NamedTuple):
         self, values: np.ndarray, options: Options, clock: int, stop: bool, slots: Any = None
     ) -> Trace:
         """Chart `values` from a fresh start."""
-        if not self._is_plain:
+        if self.scheme.period > 1:
             return trace_by_feeding(self.live(options), values, clock, stop, slots)
         window = 256 if stop else len(values)
         while True:
@@ -80,11 +81,17 @@ class RankEngine(NamedTuple):
                 return Trace(scores, upper, lower, alarm)
             window *= 4
 
+    def _fresh(self, options: Options) -> np.ndarray:
+        median, sigma = options.median or 0.0, options.sigma or 1.0
+        return new_state(self.scheme, self.limits, median, sigma, options.seed)
+
     def live(self, options: Options) -> Live:
         """Return a running state."""
-        median, sigma = options.median or 0.0, options.sigma or 1.0
-        fresh = new_state(self.scheme, self.limits, median, sigma, options.seed)
-        return Live(fresh, self.score.table, self.reference, self.autocorrelated)
+        return Live(self._fresh(options), self.score.table, self.reference)
+
+    def agreeing(self, options: Options, period: int) -> Agreeing:
+        """Return a running state that allows for autocorrelation."""
+        return Agreeing(self._fresh(options), self.score.table, None, period)
 
     def change_point(self, trace: Trace) -> int:
         """Take the statistic's last visit to its floor if it has one; otherwise fit a step."""
@@ -96,7 +103,7 @@ class RankEngine(NamedTuple):
 
     def delays(self, change: Change, dist: Any, rng: np.random.Generator, count: int) -> np.ndarray:
         """Simulate delays with the fastest kernel that can."""
-        if not self._is_plain:
+        if self.scheme.period > 1:
             return ranked_delays(self.live(Options()), self, change, dist, rng, count)
         if fits_in_step(self, change, dist):
             return delays_in_step(self, change, dist, rng, count)

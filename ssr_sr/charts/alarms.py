@@ -78,16 +78,22 @@ def explain_alarm(
     positions: Any,
     label: Any,
     seasons: np.ndarray | None = None,
+    change: int | None = None,
 ) -> Alarm:
-    """Describe a trace's alarm from its `values`, their `positions` and a ``label(position)``."""
+    """Describe a trace's alarm from its `values`, their `positions` and a ``label(position)``.
+
+    If the chart knows where the `change` began, that stands, and its interval takes it in.
+    """
     assert trace.alarm is not None
     at, side = trace.alarm
     seen = slice(at + 1)
     step = _step(engine, options, side, values[seen], None if seasons is None else seasons[seen])
-    guess = step.earliest + engine.change_point(trace)
+    guess = step.earliest + engine.change_point(trace) if change is None else change
     with np.errstate(all="ignore"):
         starts, (low, high) = step.intervals(guess)
-        size = step.size(change := nearest(guess, starts))
+        change = nearest(guess, starts) if change is None else change
+        size = step.size(change)
+    starts = min(starts[0], change), max(starts[1], change)
     start, first, last = (int(positions[k - step.earliest]) for k in (change, *starts))
     index = int(positions[at])
     where = index, label(index), side, start, label(start)

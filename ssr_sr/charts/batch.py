@@ -15,6 +15,7 @@ from ..base.notes import InputError, Note, Option, tell
 from ..base.observations import Observations
 from ..base.progress import Progress
 from ..base.times import is_timed, runs_forward
+from ._agreeing_engine import explain_run
 from ._calendar import seasons_of
 from .alarms import Alarm, explain_alarm, label_at
 from .results import Result
@@ -22,6 +23,28 @@ from ..method.engines import Engine
 from ..method.options import Options
 
 # %% ../../nbs/support/charts/batch.ipynb #58cd8704
+def _chart_as_stream(
+    engine: Any, options: Options, values: np.ndarray, positions: Any, labels: Any, seasons: Any
+) -> tuple[list[np.ndarray], list[Alarm]]:
+    live, label = engine.live(options), functools.partial(label_at, labels)
+    arrays, alarms, done = np.empty((3, len(values))), [], 0
+    with Progress("charting", len(values), "values") as progress:
+        while done < len(values):
+            part = slice(done, done + 8192)
+            paths, side = live.feed(values[part], None if seasons is None else seasons[part])
+            arrays[:, done : done + paths.shape[1]] = paths
+            done += paths.shape[1]
+            progress.advance(paths.shape[1])
+            if side:
+                alarms.append(explain_run(engine, options, live.last_run(), positions, 0, label))
+                if options.restart:
+                    live.resume()
+                else:
+                    live.silence()
+    upper, lower, scores = arrays
+    return [scores, upper, lower], alarms
+
+
 def _chart_values(
     engine: Engine, options: Options, values: np.ndarray, positions: Any, labels: Any, seasons: Any
 ) -> tuple[list[np.ndarray], list[Alarm]]:
@@ -51,7 +74,8 @@ def run_chart(chart: Any, series: Observations, options: Options) -> Result:
     if chart.period > 1:
         seasons = seasons_of(series.labels, 0, len(missing), chart.period, options.every)
     places = None if seasons is None else seasons[~missing]
-    arrays, alarms = _chart_values(chart._engine, options, values, positions, series.labels, places)
+    chart_values = _chart_as_stream if chart.autocorrelated else _chart_values
+    arrays, alarms = chart_values(chart._engine, options, values, positions, series.labels, places)
     if gaps:
         spread = np.full((3, len(missing)), np.nan)
         spread[:, positions] = arrays

@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 
 from ..base.arguments import number, one_of
 from ..base.estimates import Estimate, mean_of
-from ..base.notes import InputError, Option
+from ..base.notes import InputError, Note, Option, tell
 from ..base.observations import Observations, as_observations
 from ._calendar import checked_spacing
 from ._structure import refuse_median_with_period
@@ -30,6 +30,9 @@ from ..method.options import Options, checked_options
 from ..method.recursions import Limits
 
 # %% ../../nbs/support/charts/chart.ipynb #56b9092e
+_METHOD = "noise models"  # what the settings call the way that autocorrelation is allowed for
+
+
 def given_limits(limit: Any, side: str, lowest: float) -> Limits:
     """Check a `limit` argument, one number above `lowest` or an (upper, lower) pair."""
     one_of("side", side, ("both", "upper", "lower"))
@@ -115,11 +118,30 @@ class Chart(ABC):
             shared[name] = None if shared[name] is None else number(name, shared[name])
         vars(self).update(shared, limits=Limits(*map(decode_number, settings["limits"])))
         self._build(settings)
+        if self.autocorrelated and settings.get("method") != _METHOD:
+            self._leave_old_method(settings)
+
+    def _limits_for(self, arl0: float) -> Limits:
+        """Return the limits that give this in-control ARL."""
+        raise NotImplementedError
+
+    def _leave_old_method(self, settings: dict[str, Any]) -> None:
+        """Go on from the settings of release 0.2, which fitted an autoregression."""
+        if self.arl0 is not None:
+            vars(self).update(limits=self._limits_for(self.arl0))
+            self._build(settings)
+        words = (
+            "this chart was saved by an earlier release, and now allows for autocorrelation by a "
+            "method that misses fewer steps; its alarms on old rows may differ, and are not new"
+        )
+        tell(Note("method-changed", words))
 
     def settings(self) -> dict[str, Any]:
         """Return all that defines the chart, as a dictionary that JSON can hold."""
         shared = {name: getattr(self, name) for name in ("side", "shift", "arl0", "unit")}
         limits = list(map(encode_number, self.limits))
+        if self.autocorrelated:
+            shared["method"] = _METHOD
         return {"kind": self.short_name, **self._tuning(), "limits": limits, **shared}
 
     @property

@@ -13,12 +13,14 @@ import numpy as np
 from ..base.arguments import number, one_of, refuse_together
 from ..base.estimates import Estimate
 from ..base.observations import present
+from ._agreeing_engine import AgreeingEngine
 from ._mixture_engine import MixtureEngine
-from ._structure import checked_arl0, checked_structure
+from ._structure import checked_arl0, checked_structure, ranked_period
 from .chart import Chart, given_limits
 from .saved import decode_number, encode_number
 from ..design import mixture_limits
 from ..method.mixture import Alternative, alternatives
+from ..method.recursions import Limits
 from ..method.score_choice import Score
 
 # %% ../../nbs/support/charts/mixture_chart.ipynb #262f85cd
@@ -43,8 +45,9 @@ class Mixture(Chart):
         The length of a cycle, such as 7 for daily values with a weekly pattern. Each value is
         ranked only against its own season. The first cycle after each start cannot alarm.
     autocorrelated : bool, default False
-        Rank the residuals of an autoregression that the chart learns as it goes. The false-alarm
-        rate is then approximate: `arl` and the like describe the chart without this option.
+        Alarm only when every noise model that fits the data agrees. A cycle is then subtracted,
+        and kept through restarts. The false-alarm rate is approximate: `arl` and the like
+        describe the chart on independent values, after its first cycle.
 
     Examples
     --------
@@ -53,7 +56,6 @@ class Mixture(Chart):
     """
 
     short_name = "Mixture"
-    _engine: MixtureEngine
     _design: mixture_limits.MixtureDesign
     _quick_horizon = 5000
 
@@ -73,22 +75,23 @@ class Mixture(Chart):
             known_median, period, autocorrelated, reference
         )
         primers = np.empty(0) if reference is None else present(reference, "reference")
-        design = mixture_limits.MixtureDesign(alternatives(signed), signed, len(primers), period)
+        seasons = ranked_period(period, autocorrelated)
+        design = mixture_limits.MixtureDesign(alternatives(signed), signed, len(primers), seasons)
         if limit is None:
-            arl0 = checked_arl0(arl0, period)
+            arl0 = checked_arl0(arl0, seasons)
             two_sided = one_of("side", side, ("both", "upper", "lower")) == "both"
             limit = mixture_limits.mixture_limit(design, arl0, two_sided)
         limits = given_limits(limit, side, 0)
         number("limit", max(h for h in limits if h < np.inf), high=1e100)
         vars(self).update(limits=limits, side=side, shift=None, arl0=arl0, unit=None)
-        self._assemble(design, primers, autocorrelated)
+        self._assemble(design, primers, period, autocorrelated)
 
     def _assemble(
-        self, design: mixture_limits.MixtureDesign, reference: np.ndarray, autocorrelated: bool
+        self, design: mixture_limits.MixtureDesign, reference: np.ndarray, period: int, autocorrelated: bool
     ) -> None:
-        parts, signed, _, period = design
-        score = Score(known_median=signed)
-        engine = MixtureEngine(parts, self.limits, score, reference, period, autocorrelated)
+        parts, signed, _, seasons = design
+        exact = MixtureEngine(parts, self.limits, Score(known_median=signed), reference, seasons)
+        engine = AgreeingEngine(exact, period) if autocorrelated else exact
         vars(self).update(known_median=signed, period=period, autocorrelated=autocorrelated)
         vars(self).update(_design=design, _engine=engine)
 
@@ -110,8 +113,13 @@ class Mixture(Chart):
         signed, period, autocorrelated = checked_structure(
             settings["known_median"], settings["period"], settings["autocorrelated"], None
         )
-        design = mixture_limits.MixtureDesign(parts, signed, len(reference), period)
-        self._assemble(design, reference, autocorrelated)
+        seasons = ranked_period(period, autocorrelated)
+        design = mixture_limits.MixtureDesign(parts, signed, len(reference), seasons)
+        self._assemble(design, reference, period, autocorrelated)
+
+    def _limits_for(self, arl0: float) -> Limits:
+        limit = mixture_limits.mixture_limit(self._design, arl0, self.side == "both")
+        return given_limits(limit, self.side, 0)
 
     @property
     def title(self) -> str:

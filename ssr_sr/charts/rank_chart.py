@@ -18,14 +18,16 @@ from ..base.distributions import unit
 from ..base.estimates import Estimate
 from ..base.notes import InputError, Option
 from ..base.observations import present
+from ._agreeing_engine import AgreeingEngine
 from ._rank_engine import RankEngine
-from ._structure import checked_arl0, checked_structure
+from ._structure import checked_arl0, checked_structure, ranked_period
 from .chart import Chart, given_limits
 from .kinds import KINDS
 from .saved import decode_number, encode_number
 from ..design import calibration
 from ..design.score_laws import require_alarms, score_ceiling
 from ..method.phase1 import robust_sd
+from ..method.recursions import Limits
 from ..method.reference import estimate_theta0, reference_value, theta0
 from ..method.schemes import Scheme
 from ..method.score_choice import Score
@@ -89,7 +91,6 @@ class RankChart(Chart):
 
     zeta: float
     scheme: Scheme
-    _engine: RankEngine
     _recursion: ClassVar[str]
     _quick_horizon = 5000
 
@@ -125,10 +126,11 @@ class RankChart(Chart):
             words = "reference values prime the ranks, and {raw} has none"
             raise InputError.of("reference-unused", words, raw=Option("score", "raw"))
         primers = np.empty(0) if reference is None else present(reference, "reference")
+        seasons = ranked_period(period, autocorrelated)
         try:
-            scheme = Scheme(self._recursion, zeta, chosen, len(primers), period)
+            scheme = Scheme(self._recursion, zeta, chosen, len(primers), seasons)
             if limit is None:
-                arl0 = checked_arl0(arl0, period)
+                arl0 = checked_arl0(arl0, seasons)
                 limits = calibration.find_limits(scheme, arl0, side)
             else:
                 limits = given_limits(limit, side, max(scheme.rule.floor, -5))
@@ -140,18 +142,18 @@ class RankChart(Chart):
                 raise InputError.of(error.note.kind, words, cause=error.note, **source) from None
             raise
         vars(self).update(limits=limits, side=side, shift=shift, arl0=arl0, unit=units)
-        self._assemble(scheme, primers, autocorrelated)
+        self._assemble(scheme, primers, period, autocorrelated)
 
-    def _assemble(self, scheme: Scheme, reference: np.ndarray, autocorrelated: bool) -> None:
-        score = scheme.score
+    def _assemble(self, scheme: Scheme, reference: np.ndarray, period: int, autocorrelated: bool) -> None:
+        score, exact = scheme.score, RankEngine(scheme, self.limits, reference)
         vars(self).update(
             scheme=scheme,
             zeta=scheme.zeta,
             detect=score.detect,
             known_median=score.known_median,
-            period=scheme.period,
+            period=period,
             autocorrelated=autocorrelated,
-            _engine=RankEngine(scheme, self.limits, reference, autocorrelated),
+            _engine=AgreeingEngine(exact, period) if autocorrelated else exact,
         )
 
     def _tuning(self) -> dict[str, Any]:
@@ -176,8 +178,12 @@ class RankChart(Chart):
         reference = np.array(list(map(decode_number, settings["reference"])))
         structure = settings.get("period", 1), settings.get("autocorrelated", False)
         _, period, autocorrelated = checked_structure(score.known_median, *structure, None)
-        scheme = Scheme(self._recursion, settings["zeta"], score, len(reference), period)
-        self._assemble(scheme, reference, autocorrelated)
+        seasons = ranked_period(period, autocorrelated)
+        scheme = Scheme(self._recursion, settings["zeta"], score, len(reference), seasons)
+        self._assemble(scheme, reference, period, autocorrelated)
+
+    def _limits_for(self, arl0: float) -> Limits:
+        return calibration.find_limits(self.scheme, arl0, self.side)
 
     @property
     def title(self) -> str:

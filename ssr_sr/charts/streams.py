@@ -21,6 +21,7 @@ from ..base.observations import Observations, as_float, as_observations
 from ..base.progress import tracked
 from ..base.times import index_of
 from . import saved
+from ._agreeing_engine import explain_run
 from ._calendar import seasons_of
 from .alarms import Alarm, explain_alarm, label_at, warn_if_swamped
 from .batch import run_chart, screen
@@ -60,7 +61,7 @@ class Stream:
         self._alarms: list[Alarm] = []
         self._n_missing = 0
         self._start = self._clock = 0  # position of the last restart, and values seen before it
-        self._live = self.chart._engine.live(self.options)
+        self._live: Any = self.chart._engine.live(self.options)
         self._step: Callable[[float], int] = self._live.step
         self._catch_up(0)
         self._torn = False
@@ -156,14 +157,21 @@ class Stream:
     def _raise_alarm(self, stop: int) -> Alarm:
         engine, options = self.chart._engine, self.options
         values, positions, seasons = self._present(self._start, stop)
-        trace = engine.trace(values, options, self._clock, False, seasons)
-        alarm = explain_alarm(engine, options, trace, values, positions, self._label, seasons)
-        self._alarms.append(alarm)
-        if options.restart:
-            self._start, self._clock = stop, self._clock + len(values)
-            self._live.restart(self._clock)
+        if engine.autocorrelated:
+            run = self._live.last_run()
+            alarm = explain_run(engine, options, run, positions, self._clock, self._label)
         else:
+            trace = engine.trace(values, options, self._clock, False, seasons)
+            alarm = explain_alarm(engine, options, trace, values, positions, self._label, seasons)
+        self._alarms.append(alarm)
+        if not options.restart:
             self._live.silence()
+            return alarm
+        self._start, self._clock = stop, self._clock + len(values)
+        if engine.autocorrelated:
+            self._live.resume()
+        else:
+            self._live.restart(self._clock)
         return alarm
 
     def _catch_up(self, first: int) -> None:

@@ -16,7 +16,6 @@ from ..base.distributions import Sampler, sampler
 from ..base.notes import InputError, Option
 from ..base.parallel import checkpoint
 from ..method.engines import Change, Engine
-from ..method.ranked import Ranked
 from ..method.recursions import Limits
 
 # %% ../../nbs/support/design/experiments.ipynb #730a00e0
@@ -53,8 +52,12 @@ def delays_by_feeding(
     rng: np.random.Generator,
     count: int,
     longest: int,
+    resume: Callable[[], None] | None = None,
 ) -> np.ndarray:
-    """Simulate `count` delays; ``feed(values)`` returns how many it took, and any alarm's side."""
+    """Simulate `count` delays; ``feed(values)`` returns how many it took, and any alarm's side.
+
+    Each run begins with `restart`. After a false alarm it goes on with `resume`, if that is given.
+    """
     delays: list[int] = []
     time = discarded = 0
     restart()
@@ -65,7 +68,9 @@ def delays_by_feeding(
         shifted[:] = shifted * change.stretch + change.offset
         taken, alarm = feed(values)
         time += taken
-        if alarm:
+        if alarm and resume and change.stationary and time <= change.tau:
+            resume()
+        elif alarm:
             restart()
             if time > change.tau:
                 delays.append(time - change.tau)
@@ -76,7 +81,7 @@ def delays_by_feeding(
 
 # %% ../../nbs/support/design/experiments.ipynb #1b5939c1
 def ranked_delays(
-    running: Ranked, engine: Engine, change: Change, dist: Any, rng: np.random.Generator, count: int
+    running: Any, engine: Engine, change: Change, dist: Any, rng: np.random.Generator, count: int
 ) -> np.ndarray:
     """Simulate `count` delays of an engine's running state."""
     draw, noise = sampler(dist), np.empty(0)
@@ -98,4 +103,5 @@ def ranked_delays(
         running.restart(0, draw(rng, primed) if primed else None)
 
     longest = longest_run(engine.limits, change)
-    return delays_by_feeding(feed, restart, change, peek, rng, count, longest)
+    resume = running.resume if engine.autocorrelated else None
+    return delays_by_feeding(feed, restart, change, peek, rng, count, longest, resume)

@@ -101,7 +101,7 @@ class Engine(Protocol):
 
     @property
     def autocorrelated(self) -> bool:
-        """Whether what is ranked are the residuals of an autoregression."""
+        """Whether the chart allows for autocorrelation, and so learns across its restarts."""
 
     @property
     def largest_block(self) -> int:

@@ -14,13 +14,14 @@ from ..base.compiled import inline, kernel
 from ssr_sr.method._kernels.placing import (
     PLACING,
     centred,
-    has_room,
     place,
     prepare_for,
     rank_in_season,
 )
+from ._kernels.rank_tree import is_full
 from ._kernels.scoring import RAW, next_score
 from ._kernels.steps import take_score
+from .agreement import Agreeing
 from .ranked import FULL, LOWER, MISSING, QUIET, UNBOUNDED, Ranked, blank_state
 from .recursions import Limits
 from .schemes import Scheme
@@ -45,25 +46,25 @@ def new_state(
 
 @inline
 def score_value(state: Any, table: Any, tree: Any, value: float) -> float:
-    """Rank one value and return its score, for a chart with no seasons or memory."""
+    """Rank one value and return its score, for a chart with no seasons."""
     if state.family & RAW:
         return (value - state.median) / state.sigma
-    below, tied, sign = rank_in_season(state, tree, np.int64(0), centred(state, value))
+    below, tied, sign = rank_in_season(state, tree, np.int64(0), centred(state, value), state.clock)
     state.clock += 1
     return next_score(state.tally, state.family, table, below, tied, sign)
 
 
 @kernel(nogil=False)
-def _step(states: Any, table: Any, tree: Any, memory: Any, value: float) -> int:
+def _step(states: Any, table: Any, tree: Any, value: float) -> int:
     state = states[0]
     if value != value:
         return MISSING
     if state.family & RAW:
         state.score = (value - state.median) / state.sigma
         return take_score(state, state.score) if abs(state.score) < 1e300 else UNBOUNDED
-    if not has_room(states, table, tree, memory):
+    if is_full(tree):
         return FULL
-    _, tied, _, count = place(states, table, tree, memory, value)
+    _, tied, _, count = place(states, table, tree, value)
     if len(states) > 1 and says_nothing(tied, count):
         return QUIET
     return take_score(state, state.score)
@@ -71,12 +72,12 @@ def _step(states: Any, table: Any, tree: Any, memory: Any, value: float) -> int:
 
 @kernel
 def _feed(
-    states: Any, table: Any, tree: Any, memory: Any, values: Any, seasons: Any, done: int, out: Any
+    states: Any, table: Any, tree: Any, values: Any, seasons: Any, done: int, out: Any
 ) -> tuple[int, int]:
     state = states[0]
     for k in range(done, len(values)):
-        prepare_for(states, tree, memory, values, seasons, k)
-        event = _step(states, table, tree, memory, values[k])
+        prepare_for(states, tree, values, seasons, k)
+        event = _step(states, table, tree, values[k])
         if event > LOWER:
             return k, event
         out[0, k], out[1, k], out[2, k] = state.levels[0], state.levels[1], state.score
@@ -89,3 +90,9 @@ class Live(Ranked):
     """The running state of an S-R or CUSUM chart."""
 
     _kernels = _step, _feed
+
+    def __new__(
+        cls, fresh: np.ndarray, table: Any, reference: np.ndarray, autocorrelated: bool = False
+    ) -> Any:
+        """Return a state for independent values, or else an `Agreeing` one."""
+        return Agreeing(fresh, table, None, len(fresh)) if autocorrelated else super().__new__(cls)

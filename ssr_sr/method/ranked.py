@@ -16,7 +16,6 @@ from ..base._kernels.random_bits import stream_keys
 from ..base.compiled import prebound
 from ..base.notes import InputError, Note, Option, Sentence
 from ._kernels import rank_tree
-from ._kernels.forecasts import MEMORY
 from ._kernels.rounding import finest_place
 from .recursions import Limits
 
@@ -64,11 +63,13 @@ class Ranked:
         reference: np.ndarray,
         autocorrelated: bool = False,
     ):
+        if autocorrelated:
+            words = "this state is for independent values; use ssr_sr.method.agreement.Agreeing"
+            raise InputError.of("unsupported-combination", words)
         self._fresh, self._reference = fresh, reference
         self._state, self._tree = np.empty_like(fresh), rank_tree.new_tree(len(fresh))
-        self._memory = np.zeros(1024, MEMORY) if autocorrelated else None
-        self._held = (self._state, table, self._tree, self._memory)
-        variant = self._kernels[0], table is None, autocorrelated
+        self._held = (self._state, table, self._tree)
+        variant = self._kernels[0], table is None
         if variant not in _ENTRIES:  # a millisecond's work, and a batch starts once for each alarm
             _ENTRIES[variant] = prebound(self._kernels[0], self._held, 0.0).func
         self.step = functools.partial(_ENTRIES[variant], *self._held)
@@ -92,10 +93,7 @@ class Ranked:
 
     def grow(self) -> None:
         """Make room for more values."""
-        if self._memory is not None and self._state["stored"][0] == len(self._memory):
-            self._memory.resize(len(self._memory) * 3 // 2, refcheck=False)
-        else:
-            rank_tree.grow(self._tree)
+        rank_tree.grow(self._tree)
 
     def restart(self, clock: int, reference: np.ndarray | None = None) -> None:
         """Forget all but the reference values, old or new; the next value is number `clock`."""

@@ -12,7 +12,8 @@ import numpy as np
 
 from ...base.compiled import kernel
 from ...method._kernels.mixing import MIXING, take_cell
-from ...method._kernels.placing import PLACING, has_room, place, prepare_for
+from ...method._kernels.placing import PLACING, place, prepare_for
+from ...method._kernels.rank_tree import is_full
 from ...method._kernels.scoring import KNOWN_MEDIAN
 from ...method.mixture import cell
 from ...method.ranked import FULL, LOWER, MISSING, QUIET
@@ -22,26 +23,26 @@ STATE = np.dtype(PLACING + MIXING)
 
 
 @kernel(nogil=False)
-def step(states: Any, lines: Any, tree: Any, memory: Any, value: float) -> int:
+def step(states: Any, lines: Any, tree: Any, value: float) -> int:
     """Take one value, and return an event."""
     if value != value:
         return MISSING
-    if not has_room(states, None, tree, memory):
+    if is_full(tree):
         return FULL
-    below, tied, sign, count = place(states, None, tree, memory, value)
+    below, tied, sign, count = place(states, None, tree, value)
     low, high = cell(below, tied, sign, count, states[0].family & KNOWN_MEDIAN != 0)
     return take_cell(states[0], lines, low, high)
 
 
 @kernel
 def feed(
-    states: Any, lines: Any, tree: Any, memory: Any, values: Any, seasons: Any, done: int, out: Any
+    states: Any, lines: Any, tree: Any, values: Any, seasons: Any, done: int, out: Any
 ) -> tuple[int, int]:
     """Take values from number `done` until an event; return how far that got, and the event."""
     state = states[0]
     for k in range(done, len(values)):
-        prepare_for(states, tree, memory, values, seasons, k)
-        event = step(states, lines, tree, memory, values[k])
+        prepare_for(states, tree, values, seasons, k)
+        event = step(states, lines, tree, values[k])
         if event > LOWER:
             return k, event
         out[0, k], out[1, k], out[2, k] = state.levels[0], state.levels[1], state.score
