@@ -15,9 +15,10 @@ import numpy as np
 from ..base.compiled import prebound
 from ._kernels import agreeing, rank_tree
 from ._kernels.cleaning import ROW, clean_latest
+from ._kernels.scoring import KNOWN_MEDIAN
 from ._kernels.steps import CUSUM_CODE
 from ._kernels.weighing import best_step
-from .noise_models import KEPT, noise_models
+from .noise_models import KEPT, noise_models, priors
 from .patterns import Pattern
 from .ranked import FULL, MISSING, QUIET
 
@@ -118,6 +119,7 @@ class Agreeing:
     ):
         self._fresh, self._period = _blank_chart(exact[0], lines is not None), period
         self._chart, self._models = self._fresh.copy(), _blank_models().copy()
+        self._priors = np.array(priors(_NEGLIGIBLE / self._fresh["negligible"][0]))
         self._tree, self._history = rank_tree.new_tree(len(self._models)), np.zeros(256, ROW)
         lines = _NO_LINES if lines is None else lines
         self._held = self._chart, self._models, table, lines, self._tree, self._history
@@ -128,19 +130,25 @@ class Agreeing:
     def restart(self, clock: int, reference: None = None) -> None:
         """Forget everything; the next value is number `clock`."""
         self._pattern, self._season = Pattern(self._period), 0
-        self._start(clock, _blank_models()["prior"])
+        self._start(clock, self._priors)
 
     def resume(self) -> None:
         """Start again after an alarm, keeping what was learnt about the noise and the cycle."""
-        clock = int(self._chart["clock"][0])
+        ended, change = self._chart.copy(), self._change()
+        clock, shifted = int(ended["clock"][0]), self._history[change : ended["stored"][0]]
         if self._period > 1:
-            self._pattern.mark_change(clock - int(self._history["clock"][self._change()]))
-        self._start(clock, KEPT * self.weights() + (1 - KEPT) * _blank_models()["prior"])
+            self._pattern.mark_change(clock - int(shifted["clock"][0]))
+        self._start(clock, KEPT * self.weights() + (1 - KEPT) * self._priors)
+        self._history[: len(shifted)] = shifted
+        self._chart["stored"] = self._chart["first"] = len(shifted)
+        for name in ("differences", "moves"):
+            self._chart[name] = ended[name]
+        self._chart["largest"] = np.abs(self._history["cleaned"][: len(shifted)]).max()
 
-    def _start(self, clock: int, priors: np.ndarray) -> None:
+    def _start(self, clock: int, weights: np.ndarray) -> None:
         self._chart.view(np.uint8)[:] = self._fresh.view(np.uint8)
         self._models.view(np.uint8)[:] = _blank_models().view(np.uint8)
-        self._models["prior"] = self._models["weight"] = priors
+        self._models["prior"] = self._models["weight"] = weights
         self._chart["clock"] = clock
         rank_tree.clear(self._tree, len(self._models))
 
@@ -222,14 +230,16 @@ class Agreeing:
         chart = self._chart[0]
         n, model = int(chart["stored"]), self._models[chart["leader"]]
         side = self._side()
+        clean_latest(chart, self._history, n, True)
         if model["jump"][side] > 1 + model["evidence"][side]:
             return int(model["jump_at"][side])
-        clean_latest(chart, self._history, n, True)
-        unit = max(float(chart["largest"]), 1e-290)
-        return best_step(model, self._history, 0, n, unit, 1.0 - 2 * side).at
+        unit, first = max(float(chart["largest"]), 1e-290), int(chart["first"])
+        anchored = bool(chart["family"] & KNOWN_MEDIAN)
+        return best_step(model, self._history, first, n, unit, 1.0 - 2 * side, anchored).at
 
     def last_run(self) -> Run:
         """Return what led to the alarm that was just raised."""
-        rows = self._history[: self._chart["stored"][0]]
+        first = self._chart["first"][0]
+        rows = self._history[first : self._chart["stored"][0]]
         side = ("upper", "lower")[self._side()]
-        return Run(rows["clock"].copy(), rows["value"].copy(), side, self._change())
+        return Run(rows["clock"].copy(), rows["value"].copy(), side, self._change() - first)

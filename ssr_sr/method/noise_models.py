@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['TYPICAL_STEP', 'MOST_STEPS', 'VALUES_PER_STEP', 'LASTING', 'KURTOSIS', 'KEPT', 'NoiseModel', 'residual',
-           'noise_models', 'step_cost', 'log_likelihood', 'jump_evidence']
+           'noise_models', 'step_cost', 'log_likelihood', 'jump_evidence', 'priors']
 
 # %% ../../nbs/26_autocorrelation.ipynb #7f7c7153
 import math
@@ -86,3 +86,13 @@ def jump_evidence(t: float) -> float:
 
 # %% ../../nbs/26_autocorrelation.ipynb #5d8c19d0
 KEPT = 0.99  # of the weights, at a restart; the rest goes back to the first prior
+_USUAL_LIMIT = 650  # the mixture's at an ARL of 500, for which the list's priors were measured
+_MOST_BOOST = 30  # reached at an ARL of 100; independence still has a seventh of the prior
+
+
+def priors(limit: float) -> list[float]:
+    """Return the first weights of the `noise_models`, for a chart with this limit on evidence."""
+    boost = min(max(_USUAL_LIMIT / limit, 1) ** 2, _MOST_BOOST)
+    independent, *others = (model.prior for model in noise_models().values())
+    odds = [independent, *(boost * prior for prior in others)]
+    return [each / sum(odds) for each in odds]

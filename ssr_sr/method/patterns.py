@@ -29,11 +29,23 @@ def _medians(table: np.ndarray, counts: np.ndarray) -> np.ndarray:
     return ordered[(counts - 1) // 2, columns] / 2 + ordered[counts // 2, columns] / 2
 
 
+def _without_spikes(values: np.ndarray) -> np.ndarray:
+    """Return the running median of three."""
+    padded = np.pad(values, 1, "reflect")
+    return np.clip(values, np.minimum(padded[:-2], padded[2:]), np.maximum(padded[:-2], padded[2:]))
+
+
+def _jumps(values: np.ndarray) -> np.ndarray:
+    """Return the positions at which the level moves grossly further than neighbours differ."""
+    moves = np.diff(values, prepend=values[0])
+    usual = np.median(moves)
+    smoothed = np.diff(_without_spikes(values), prepend=values[0])
+    return np.flatnonzero(np.abs(smoothed - usual) > _HUBER * np.median(np.abs(moves - usual)))
+
+
 def _level(values: np.ndarray, width: int, changes: np.ndarray) -> np.ndarray:
-    """Return the moving average of running medians of three, over windows that span no change."""
-    before, after = np.r_[values[1:2], values[:-1]], np.r_[values[1:], values[-2:-1]]
-    if len(values) > 1:
-        values = np.clip(values, np.minimum(before, after), np.maximum(before, after))
+    """Return the moving average, spikes aside, over windows that span no change."""
+    values = _without_spikes(values)
     edges = np.r_[0, changes, len(values)]
     starts, stops = np.repeat(edges[:-1], np.diff(edges)), np.repeat(edges[1:], np.diff(edges))
     places = np.arange(len(values))
@@ -74,7 +86,8 @@ def seasonal_pattern(
     pattern = _medians(table, counts)
     for turn in range(_TURNS):
         rest = values - pattern[seasons]
-        table[cells] = rest - _level(rest, period, changes if turn else changes[:0])
+        stops = np.union1d(changes, _jumps(rest)) if turn else changes[:0]
+        table[cells] = rest - _level(rest, period, stops)
         centres = _medians(table, counts)
         if turn:
             deviations = table[cells] - centres[seasons]

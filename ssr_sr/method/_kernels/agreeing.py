@@ -30,7 +30,7 @@ MIXTURE_CODE = 2  # beside those of the CUSUM and S-R
 CHART = np.dtype(
     [
         *((name, "i8") for name in ("code", "family", "finest", "random", "key", "clock")),
-        *((name, "i8") for name in ("stored", "pending", "weigh_at", "review_at", "leader")),
+        *((name, "i8") for name in ("stored", "first", "pending", "weigh_at", "review_at", "leader")),
         *((name, "f8") for name in ("median", "zeta", "negligible", "score")),
         *((name, "f8", 2) for name in ("limits", "levels", "rates")),
         *CLEANING,
@@ -80,8 +80,8 @@ def _look_for_jump(model: Any, history: Any, row: int) -> None:
 
 
 @inline
-def _pass_row(model: Any, history: Any, row: int) -> None:
-    if row >= _FIRST_JUMP:
+def _pass_row(model: Any, history: Any, row: int, first: int) -> None:
+    if row >= first + _FIRST_JUMP:
         _look_for_jump(model, history, row)
     value = history[row].cleaned
     model.residual = residual(model, value, model.last, model.before, model.residual)
@@ -92,11 +92,11 @@ def _pass_row(model: Any, history: Any, row: int) -> None:
 
 
 @inline
-def _newest_residual(model: Any, history: Any, row: int) -> float:
+def _newest_residual(model: Any, history: Any, row: int, first: int) -> float:
     if row == 0:
         _open(model, history)
     if row >= LAG:
-        _pass_row(model, history, row - LAG)
+        _pass_row(model, history, row - LAG, first)
     last, before, newest = model.last, model.before, model.residual
     for k in range(max(row + 1 - LAG, 0), row + 1):
         value = bounded(history[k].value)
@@ -111,13 +111,15 @@ def _take_row(
     """Rank a model's next residual, and bring its own chart up to date."""
     row = model.taken
     model.taken += 1
-    newest = _newest_residual(model, history, row)
+    newest = _newest_residual(model, history, row, chart.first)
+    if row < chart.first:
+        return
     below, tied, sign = rank_in_season(chart, tree, number, newest, history[row].clock)
     model.score = next_score(model.tally, chart.family, table, below, tied, sign)
     if not model.ranked:
         return
     if chart.code == MIXTURE_CODE:
-        low, high = cell(below, tied, sign, row + 1, chart.family & KNOWN_MEDIAN != 0)
+        low, high = cell(below, tied, sign, model.tally.i, chart.family & KNOWN_MEDIAN != 0)
         upper, lower = mix(lines, model.totals, low, high)
         model.evidence[0], model.evidence[1] = upper, lower
         return

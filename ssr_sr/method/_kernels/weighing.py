@@ -39,10 +39,14 @@ def opening_slope(model: Any, history: Any, start: int) -> float:
 
 
 @kernel
-def best_step(model: Any, history: Any, start: int, stop: int, unit: float, way: float) -> Fit:
-    """Fit a level and one step to the cleaned rows of a stretch; a `way` of 0 allows either."""
-    origin, shrink = history[start].cleaned, 1 / unit
-    last = -opening_slope(model, history, start) * shrink
+def best_step(model: Any, history: Any, start: int, stop: int, unit: float, way: float, anchored: bool) -> Fit:
+    """Fit a level and one step to the cleaned rows of a stretch, measured in `unit`.
+
+    The step has the sign of `way`, or either if that is 0. If `anchored`, the level is 0.
+    """
+    origin, shrink, last = 0.0, 1 / unit, 0.0
+    if not anchored and stop > start + 1:
+        origin, last = history[start].cleaned, -opening_slope(model, history, start) * shrink
     before, y, c, yy, yc, cc = 2 * last, 0.0, 0.0, 0.0, 0.0, 0.0
     for t in range(start, stop):
         value = (history[t].cleaned - origin) * shrink
@@ -51,9 +55,10 @@ def best_step(model: Any, history: Any, start: int, stop: int, unit: float, way:
         history[t].residual, history[t].response = y, c
         yy, yc, cc, last, before = yy + y * y, yc + y * c, cc + c * c, value, last
 
-    level, per_cc, at, gain, information = yc / cc, 1 / cc, start, 0.0, 1.0
+    per_cc = 0.0 if anchored else 1 / cc
+    level, at, gain, information = yc * per_cc, start, 0.0, 1.0
     y_sum = y_last = c_sum = c_last = yz = cz = zz = 0.0
-    for k in range(stop - 1, start, -1):
+    for k in range(stop - 1, start - anchored, -1):
         y_before, y_last, c_before, c_last = y_last, y_sum, c_last, c_sum
         y_sum += history[k].residual - level * history[k].response
         c_sum += history[k].response
@@ -72,7 +77,7 @@ WEIGHING = [("cuts", "i8", MOST_STEPS + 2)]
 @kernel
 def model_likelihood(state: Any, model: Any, history: Any, n: int, unit: float) -> float:
     """Return the log likelihood of `n` cleaned rows, with as many steps as pay for themselves."""
-    whole = best_step(model, history, 0, n, unit, 0.0)
+    whole = best_step(model, history, 0, n, unit, 0.0, False)
     floor = max(_CANCELLED * whole.squares, n * RESOLUTION**2)
     squares, cost, cuts = max(whole.squares, floor), 0.0, state.cuts
     likelihood = log_likelihood(n, squares, whole.level_information)
@@ -82,7 +87,7 @@ def model_likelihood(state: Any, model: Any, history: Any, n: int, unit: float) 
             best = Fit(0.0, 1.0, 0, 0.0, 1.0)
             for piece in range(pieces):
                 if cuts[piece + 1] - cuts[piece] >= VALUES_PER_STEP // 2:
-                    fit = best_step(model, history, cuts[piece], cuts[piece + 1], unit, 0.0)
+                    fit = best_step(model, history, cuts[piece], cuts[piece + 1], unit, 0.0, False)
                     best = fit if fit.gain > best.gain else best
         if best.gain == 0:
             break
