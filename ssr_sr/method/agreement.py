@@ -75,6 +75,14 @@ def _compiled_step(has_table: bool) -> Any:
     return prebound(agreeing.step, held, 0.0).func
 
 
+def _best_shift(residuals: np.ndarray) -> tuple[int, float]:
+    """Return where a rise in the mean of some residuals explains most, and how much that is."""
+    n, before = len(residuals), np.arange(1, len(residuals))
+    shortfalls = np.maximum(-np.cumsum(residuals - residuals.mean())[:-1], 0)
+    gains = shortfalls**2 * n / (before * (n - before))
+    return int(gains.argmax()) + 1, float(gains.max())
+
+
 class Run(NamedTuple):
     """The values ranked since the last start, less any median or cycle; and where they shifted.
 
@@ -152,12 +160,18 @@ class Agreeing:
         self._chart["clock"] = clock
         rank_tree.clear(self._tree, len(self._models))
 
+    def _refit(self) -> None:
+        if self._pattern.refit():  # the values that were ranked had a wrong cycle taken out
+            limits = self._chart["limits"].copy()
+            self._start(int(self._chart["clock"][0]), self._models["prior"].copy())
+            self._chart["limits"] = limits
+
     def _step_in_cycle(self, value: float) -> int:
         pattern, season = self._pattern, self._season
         if value != value:
             return MISSING
         if not pattern.room:
-            pattern.refit()
+            self._refit()
         event = self._step(value - pattern.offsets.item(season))
         if event == FULL:
             return event
@@ -179,7 +193,7 @@ class Agreeing:
         pieces, done, side = [], 0, QUIET
         while done < len(values) and not side:
             if not pattern.room:
-                pattern.refit()
+                self._refit()
             part = slice(done, done + pattern.room)
             with np.errstate(over="ignore"):
                 paths, side = self._feed(values[part] - pattern.offsets[seasons[part]])
@@ -226,7 +240,7 @@ class Agreeing:
         return int(np.argmax(self._chart["levels"] - self._fresh["limits"]))
 
     def _change(self) -> int:
-        """Return the row of the jump that convicted the heaviest model, or else of its best step."""
+        """Return the row at which the heaviest model sees a jump, a step or a change of drift."""
         chart = self._chart[0]
         n, model = int(chart["stored"]), self._models[chart["leader"]]
         side = self._side()
@@ -235,7 +249,11 @@ class Agreeing:
             return int(model["jump_at"][side])
         unit, first = max(float(chart["largest"]), 1e-290), int(chart["first"])
         anchored = bool(chart["family"] & KNOWN_MEDIAN)
-        return best_step(model, self._history, first, n, unit, 1.0 - 2 * side, anchored).at
+        step = best_step(model, self._history, first, n, unit, 1.0 - 2 * side, anchored)
+        if model["a1"] + model["a2"] < 1 or n - first < 2:
+            return step.at
+        bend, gain = _best_shift(self._history["residual"][first:n] * (1 - 2 * side))
+        return first + bend if gain > step.gain else step.at
 
     def last_run(self) -> Run:
         """Return what led to the alarm that was just raised."""
