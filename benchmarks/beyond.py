@@ -1,6 +1,6 @@
-"""Measure the mixture, seasons and autocorrelation through `run()`, on simulated data.
+"""Measure the mixture and seasons through `run()`, on simulated data.
 
-    python benchmarks/beyond.py [limits long_limits rounding delays seasons memory cost] [--runs N]
+    python benchmarks/beyond.py [limits long_limits rounding delays seasons] [--runs N]
 
 An ARL is the mean gap between the alarms of a restarting chart, as a multiple of the one asked for.
 """
@@ -11,7 +11,6 @@ import warnings
 from collections.abc import Callable
 
 import numpy as np
-from scipy import signal
 
 from ssr_sr import Chart, Cusum, DataWarning, Estimate, Mixture, ShiryaevRoberts
 from ssr_sr.base.distributions import Sampler, sampler
@@ -22,16 +21,6 @@ from ssr_sr.design import mixture_limits
 RNG = np.random.default_rng(2024)
 NOISES: dict[str, Sampler] = {name: sampler(name) for name in ("normal", "t3")}
 NOISES["exponential"] = lambda rng, n: rng.exponential(size=n)
-PROCESSES = {  # the moving-average and autoregressive polynomials
-    "independent": ([1], [1]),
-    "AR 0.3": ([1], [1, -0.3]),
-    "AR 0.7": ([1], [1, -0.7]),
-    "AR 0.9": ([1], [1, -0.9]),
-    "AR -0.5": ([1], [1, 0.5]),
-    "AR 0.5, 0.3": ([1], [1, -0.5, -0.3]),
-    "MA 0.5": ([1, 0.5], [1]),
-    "ARMA 0.8, -0.5": ([1, -0.5], [1, -0.8]),
-}
 KINDS = (Mixture, ShiryaevRoberts, Cusum)
 SETTINGS = {"known": {}, "unknown": {"known_median": False}, "period 7": {"period": 7}}
 
@@ -89,10 +78,6 @@ def rounding(runs: int) -> None:
         return lambda step: arl_ratio(chart, lambda r, n: (r.normal(size=n) / step).round(), runs)
 
     charts = {name: Mixture(**SETTINGS[name]) for name in SETTINGS}
-    charts |= {
-        f"{name}, autocorrelated": Mixture(autocorrelated=True, **SETTINGS[name])
-        for name in SETTINGS
-    }
     table([0.25, 0.5, 1, 2], {name: row(chart) for name, chart in charts.items()})
 
 
@@ -117,37 +102,8 @@ def seasons(runs: int) -> None:
     table([7, 24, 288], {kind.short_name: row(kind) for kind in KINDS}, WITH_ERROR)
 
 
-def memory(runs: int) -> None:
-    def row(kind: type, setting: str, noise: str) -> Callable:
-        chart = kind(autocorrelated=True, **SETTINGS[setting])
-        return lambda process: arl_ratio(
-            chart, lambda rng, n: signal.lfilter(*PROCESSES[process], NOISES[noise](rng, n)), runs
-        )
-
-    pairs = [
-        ("known", "normal"),
-        ("known", "t3"),
-        ("unknown", "exponential"),
-        ("period 7", "normal"),
-    ]
-    cases = [(Mixture, "unknown", "normal"), (Mixture, "unknown", "t3")]
-    cases += [(kind, *pair) for kind in KINDS for pair in pairs]
-    table(list(PROCESSES), {f"{k.short_name}, {s}, {n}": row(k, s, n) for k, s, n in cases})
-
-
-def cost(runs: int) -> None:
-    def row(kind: type, setting: str) -> Callable:
-        bare, insured = (kind(autocorrelated=a, **SETTINGS[setting]) for a in (False, True))
-        return lambda s: (
-            delay(insured, "normal", s, runs).value / delay(bare, "normal", s, runs).value
-        )
-
-    rows = {f"{k.short_name}, {s}": row(k, s) for k in KINDS for s in ("known", "unknown")}
-    table([0.25, 0.5, 1, 3], rows, "{0:.2f}")
-
-
 if __name__ == "__main__":
-    groups = {f.__name__: f for f in (limits, long_limits, rounding, delays, seasons, memory, cost)}
+    groups = {f.__name__: f for f in (limits, long_limits, rounding, delays, seasons)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", help=", ".join(groups))
     parser.add_argument("--runs", type=int, default=2000)

@@ -10,6 +10,7 @@ import argparse
 import functools
 import itertools
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 from beyond import delay, table
@@ -18,12 +19,12 @@ from scipy import signal
 from ssr_sr import Chart, Cusum, DataWarning, Mixture, ShiryaevRoberts
 
 
-def linear(moving_average: list[float], *coefficients: float):
+def linear(moving_average: list[float], *coefficients: float) -> Callable:
     denominator = [1, *-np.array(coefficients)]
     return lambda rng, n: signal.lfilter(moving_average, denominator, rng.normal(size=n))
 
 
-def walk_in_noise(share: float):
+def walk_in_noise(share: float) -> Callable:
     return lambda rng, n: rng.normal(size=n) + share * rng.normal(size=n).cumsum()
 
 
@@ -72,7 +73,7 @@ def alarms(chart: Chart, x: np.ndarray) -> np.ndarray:
     return np.array([alarm.index for alarm in chart.run(x, restart=True).alarms], int)
 
 
-def arl_row(design: str, arl0: int, draws: dict, runs: int, length: int):
+def arl_row(design: str, arl0: int, draws: dict, runs: int, length: int) -> Callable:
     chart = DESIGNS[design](arl0=arl0, autocorrelated=True)
 
     def measure(name: str) -> str:
@@ -116,7 +117,7 @@ def misses(runs: int, length: int) -> None:
         shapes[f"stairs of {gap}"] = np.repeat(np.arange(9), gap)
         shapes[f"up and down, {gap}"] = np.repeat(np.arange(9) % 2, gap)
 
-    def row(design: str, noise: str, size: float):
+    def row(design: str, noise: str, size: float) -> Callable:
         charts = [DESIGNS[design](autocorrelated=allowed) for allowed in (True, False)]
         return lambda shape: [100 * found(c, noise, size, shapes[shape], runs // 4) for c in charts]
 
@@ -129,7 +130,7 @@ def misses(runs: int, length: int) -> None:
 def delays(runs: int, length: int) -> None:
     """Print the mean delay after 200 normal values, and that of the independent chart."""
 
-    def row(design: str):
+    def row(design: str) -> Callable:
         charts = [DESIGNS[design](autocorrelated=allowed) for allowed in (True, False)]
         return lambda shift: [delay(chart, "normal", shift, runs).value for chart in charts]
 
@@ -142,7 +143,7 @@ def growth(runs: int, length: int) -> None:
     curves = {"line": t, "square": t**2 / 300, "exponential": np.exp(t / 52.5)}
     curves |= {"logistic": 300 / (1 + np.exp(5 - t / 30)), "logarithm": 52.5 * np.log1p(t)}
 
-    def row(sd: float):
+    def row(sd: float) -> Callable:
         rng = np.random.default_rng(3)
         noises = sd * rng.normal(size=(max(runs // 50, 1), len(t)))
         return lambda name: np.mean([len(alarms(chart, curves[name] + e)) for e in noises])
@@ -157,7 +158,7 @@ def cycles(runs: int, length: int) -> None:
         wave = 10 * np.sin(2 * np.pi * np.arange(period) / period) + 3 * rng.normal(size=period)
         return np.resize(wave, n) + rng.normal(size=n)
 
-    def row(period: int):
+    def row(period: int) -> Callable:
         chart = Mixture(period=period, autocorrelated=True)
 
         def measure(cycle: int | str) -> str:

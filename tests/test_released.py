@@ -96,14 +96,20 @@ def test_every_name_imports_and_takes_its_calls(release, path, names):
 
 @pytest.mark.parametrize(("release", "name", "entry"), list(cases("pickles")))
 def test_pickles_load_and_carry_on(release, name, entry):
-    with collecting():
+    with collecting() as notes:
         thing = pickle.loads(bytes.fromhex(entry["pickle"]))
         for attribute in entry["attributes"]:
             getattr(thing, attribute)
         assert str(thing) and repr(thing)
         for alarm in getattr(thing, "alarms", ()):
             assert str(alarm) and alarm == pickle.loads(pickle.dumps(alarm))
-        assert findings(pickle.loads(pickle.dumps(thing))) == entry["findings"]
+        found = findings(pickle.loads(pickle.dumps(thing)))
+    changed = [note.kind for note in notes].count("method-changed")
+    assert changed == name.startswith("memory")
+    if changed and name.endswith(("chart", "stream")):  # they now chart by the noise models
+        assert found[0] and found == findings(thing)
+    else:
+        assert found == entry["findings"]
 
 
 RUN_CELLS = """

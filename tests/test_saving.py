@@ -73,7 +73,7 @@ def test_the_version_1_file_opens_and_goes_on():
         (lambda text: text[:200], "damaged"),
         (lambda text: "", "damaged"),
         (lambda text: text.replace("6.59", "6.58"), "checksum"),
-        (lambda text: text.replace('"version": 1', '"version": 3'), "newer format version 3"),
+        (lambda text: text.replace('"version": 1', '"version": 4'), "newer format version 4"),
         (lambda text: json.dumps([1, 2]), "not a saved stream"),
     ],
 )

@@ -48,8 +48,8 @@ class ShiryaevRoberts(RankChart):
         The length of a cycle, such as 7 for daily values with a weekly pattern. Each value is
         ranked only against its own season. It implies ``known_median=False``.
     autocorrelated : bool, default False
-        Rank the residuals of an autoregression that the chart learns as it goes. The false-alarm
-        rate is then approximate.
+        Alarm only when every noise model that fits the data agrees. A cycle is then subtracted,
+        and kept through restarts. The false-alarm rate is approximate.
 
     Examples
     --------

@@ -87,7 +87,11 @@ class Mixture(Chart):
         self._assemble(design, primers, period, autocorrelated)
 
     def _assemble(
-        self, design: mixture_limits.MixtureDesign, reference: np.ndarray, period: int, autocorrelated: bool
+        self,
+        design: mixture_limits.MixtureDesign,
+        reference: np.ndarray,
+        period: int,
+        autocorrelated: bool,
     ) -> None:
         parts, signed, _, seasons = design
         exact = MixtureEngine(parts, self.limits, Score(known_median=signed), reference, seasons)

@@ -144,7 +144,9 @@ class RankChart(Chart):
         vars(self).update(limits=limits, side=side, shift=shift, arl0=arl0, unit=units)
         self._assemble(scheme, primers, period, autocorrelated)
 
-    def _assemble(self, scheme: Scheme, reference: np.ndarray, period: int, autocorrelated: bool) -> None:
+    def _assemble(
+        self, scheme: Scheme, reference: np.ndarray, period: int, autocorrelated: bool
+    ) -> None:
         score, exact = scheme.score, RankEngine(scheme, self.limits, reference)
         vars(self).update(
             scheme=scheme,

@@ -25,7 +25,7 @@ import numpy as np
 from ..base.notes import InputError, InputTypeError
 
 # %% ../../nbs/support/charts/saved.ipynb #61a93151
-FORMAT, VERSION = "ssr_sr stream", 2
+FORMAT, VERSION = "ssr_sr stream", 3
 _PACKED_FROM = 10_000  # values; reading that many as decimals starts to be felt
 
 

@@ -87,7 +87,7 @@ def _add_unknown_median(add: Any) -> None:
 
 def _add_chart_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the chart").add_argument
-    add("--auto", **_SWITCH, help="for any shift, in data that may be autocorrelated; restarts")
+    add("--auto", **_SWITCH, help="for any shift; allows for memory, finds a cycle, restarts")
     add("--chart", type=str.lower, choices=[it.flag for it in KINDS.values()], help="default: sr")
     add("--shift", type=_number, help="the change to aim at (default: 0.5 sd); others alarm too")
     add("--arl0", metavar="N", type=_number, help="mean run to a false alarm (default: 500)")

@@ -81,7 +81,7 @@ def _criterion(
 ) -> float:
     """Return Schwarz's criterion for a period that passes the three tests, or else infinity."""
     n, seasons = len(values), slots % period
-    seen = np.count_nonzero(np.bincount(seasons))
+    seen = int(np.count_nonzero(np.bincount(seasons)))
     if n < seen * _FEWEST_CYCLES:
         return math.inf
     swings = _pulled_in(less_moving_average(values, seen))

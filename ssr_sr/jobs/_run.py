@@ -15,8 +15,9 @@ from typing import Any
 
 from ..base.notes import FileError, InputError, Note, Option, collecting, tell
 from ..base.progress import tracked
-from ..charts.chart import Chart
+from ..charts.chart import METHOD_CHANGED, Chart
 from ..charts.saved import StateFileError, decode_number, encode_number
+from ._cycle import seeks_cycle
 from ._memory import Memory, file_options, fingerprint, options_of, refuse_changes
 from ._new_rows import Rows
 from ._older_times import is_copy, time_as_saved
@@ -75,6 +76,8 @@ class Run:
 
     def __init__(self, store: Store, options: Mapping[str, Any]):
         self.store, self.options, self.tracks = store, options, _load(store)
+        if any(track.method_changed for track in self.tracks.values()):
+            tell(METHOD_CHANGED)
         self.elders = sorted(self.tracks.values(), key=lambda track: -track.stream.n)
         self.baselines: Baselines = {}
         for track in self.elders:
@@ -163,6 +166,8 @@ class Run:
             self.tracks[path] = self._start(part, asked)
         track, own = self.tracks[path], baselines_for(part.key, self.given_baselines)
         digests = {name: fingerprint(values) for name, values in own.items()}
+        if seeks_cycle(track.memory.options) and track.stream.chart.period == 1:
+            track.memory.options |= only(asked, ["period"])
         refuse_changes(track.stream, track.memory, asked, digests)
         track.memory.series = part.key
         track.memory.options |= only(asked, ["every"])
@@ -188,9 +193,12 @@ class Run:
         model, own = self._model(asked), baselines_for(part.key, self.baselines)
         options = (model.memory.options if model else {}) | only(self.options, DESIGN + RUN)
         chart = model.stream.chart if model else self.first_chart
-        if chart is None or own:
+        if chart is None or own or (seeks_cycle(options) and chart.period > 1):
             chart = self.first_chart = make_chart(options, **own)
-        stream = chart.stream(**part.run_options(options))
+        keywords = part.run_options(options)
+        if seeks_cycle(options):  # a spacing waits until there is a cycle
+            keywords.pop("every", None)
+        stream = chart.stream(**keywords)
         if isinstance(options.get("chart"), Chart):
             options = only(options_of(stream), DESIGN) | only(options, RUN)
         digests = {name: fingerprint(values) for name, values in own.items()}

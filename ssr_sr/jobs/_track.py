@@ -17,6 +17,7 @@ import pandas as pd
 from ..base.notes import InputError, Note, Option, collecting, concerning, tell
 from ..base.times import clock_of, index_of, is_timed, runs_forward
 from ..charts import saved
+from ..charts.chart import METHOD_CHANGED, Chart
 from ..charts.loading import restore
 from ..charts.streams import Stream
 from ..charts.subgroups import batch_starts
@@ -24,6 +25,7 @@ from ..files import Reading, name_key
 from ..files._numbers import converted
 from ..files._words import unit_ratio
 from ._amending import amended, without
+from ._cycle import seeks_cycle, with_cycle
 from ._memory import Memory, adopted, fingerprint, recalled
 from ._new_rows import Rows, comparable, continued
 from ._older_times import as_read_today
@@ -73,7 +75,7 @@ class Track:
     """A stream with its `Memory`."""
 
     def __init__(self, stream: Stream, memory: Memory):
-        self.stream, self.memory = stream, memory
+        self.stream, self.memory, self.method_changed = stream, memory, False
         self._result = stream.result()
         labels = self._result.labels
         if memory.timed is None and stream.n:
@@ -85,14 +87,18 @@ class Track:
         """Read a state file of any version, or any saved stream."""
         content = saved.read_state(path)
         with concerning("{path:printable}", path=path):
-            stream = restore(content)
-            if "job" not in content:
-                memory = adopted(stream)
-                if memory.timed is not None:
-                    del stream.notes["monitor"]
-                return cls(stream, memory)
-            track = cls(stream, recalled(content["job"]))
-        track._on_disk = copy.deepcopy(track.memory), track._result
+            with collecting() as notes:  # a job tells of a new method once, not for each series
+                stream = restore(content)
+            for note in notes:
+                if note is not METHOD_CHANGED:
+                    tell(note)
+            memory = recalled(content["job"]) if "job" in content else adopted(stream)
+            if "job" not in content and memory.timed is not None:
+                del stream.notes["monitor"]
+            track = cls(stream, memory)
+        track.method_changed = METHOD_CHANGED in notes
+        if "job" in content and not track.method_changed:
+            track._on_disk = copy.deepcopy(track.memory), track._result
         return track
 
     def to_save(self) -> bytes | None:
@@ -169,11 +175,29 @@ class Track:
 
     def _spacing(self, times: Any) -> str | None:
         known = only(vars(self.stream.options), ["every"]) | self.memory.options
+        if seeks_cycle(known) and self.stream.chart.period == 1:
+            return None
         return spacing(known, self.stream.chart, times)
 
-    def _start_afresh(self, every: str | None) -> None:
+    def _take_cycle(self, wanted: Rows) -> None:
+        """Chart the saved rows again if a period has shown, or been given. No alarm becomes new."""
+        old, counted = self.stream.chart, self.stream.n
+        chart, every = with_cycle(self.memory.options, old, wanted.series())
+        if chart.period > 1:
+            self._start_afresh(every, chart)
+        if chart.period > 1 and counted:
+            with collecting():  # their notes were told when the rows came
+                self._extend(wanted[:counted])
+            words = (
+                "from now on the state has a period of {period:,}; alarms on the old rows may "
+                "differ, and none of them counts as new"
+            )
+            tell(Note("period-taken", words, period=chart.period))
+
+    def _start_afresh(self, every: str | None, chart: Chart | None = None) -> None:
         old = self.stream
-        self.stream = old.chart.stream(**vars(dataclasses.replace(old.options, every=every)))
+        options = dataclasses.replace(old.options, every=every)
+        self.stream = (chart or old.chart).stream(**vars(options))
         self.stream.notes = old.notes
 
     def _extend(self, rows: Rows) -> None:
@@ -242,6 +266,11 @@ class Track:
         """Bring the stream into line with a history."""
         counted, means = self._counted(), _ready(history).batch_means()
         wanted, first, revision = dataclasses.replace(means, batches=None), len(counted), None
+        options = self.memory.options
+        without_cycle = options.get("auto") and self.stream.chart.period == 1
+        may_show = len(wanted) > len(counted) or "period" in options
+        if without_cycle and may_show and wanted.starts_with(counted):
+            self._take_cycle(wanted)
         every = self._spacing(wanted.times)
         if every != self.stream.options.every or not wanted.starts_with(counted):
             at = counted.first_difference(wanted)
@@ -252,6 +281,7 @@ class Track:
         if revision or len(wanted) > self.stream.n:
             self._extend(wanted[self.stream.n :])
         result = dataclasses.replace(self._result, name=means.title(name or self.memory.name))
+        vars(result)["period_found"] = seeks_cycle(options) and result.chart.period > 1
         return Charted(
             self.memory.series, result, means.places(), first, None, False, means.batches, revision
         )

@@ -12,8 +12,9 @@ from typing import Any
 
 from ..base.progress import tracked
 from ..charts.chart import Chart
+from ._cycle import seeks_cycle, with_cycle
 from ._new_rows import Rows
-from ._options import checked, make_chart, spacing
+from ._options import checked, make_chart
 from ._parts import baselines_for, look_over, read_baselines, read_parts
 from .outcome import Charted, Outcome
 
@@ -50,9 +51,10 @@ def chart_file(
             own, means = baselines_for(part.key, baselines), Rows.read(part.reading).batch_means()
             designed = shared or make_chart(options, **own)
             keywords = part.run_options(options)
-            keywords["every"] = spacing(options | keywords, designed, means.times)
+            designed, keywords["every"] = with_cycle(options | keywords, designed, means.series())
             result = designed.run(means.series(), **keywords)
         result = dataclasses.replace(result, name=means.title(part.reading.series.name))
+        vars(result)["period_found"] = seeks_cycle(options) and designed.period > 1
         places, phase1 = means.places(), own.get("phase1")
         charted.append(Charted(part.key, result, places, phase1=phase1, batches=means.batches))
     return Outcome(charted)

@@ -30,7 +30,10 @@ MIXTURE_CODE = 2  # beside those of the CUSUM and S-R
 CHART = np.dtype(
     [
         *((name, "i8") for name in ("code", "family", "finest", "random", "key", "clock")),
-        *((name, "i8") for name in ("stored", "first", "pending", "weigh_at", "review_at", "leader")),
+        *(
+            (name, "i8")
+            for name in ("stored", "first", "pending", "weigh_at", "review_at", "leader")
+        ),
         *((name, "f8") for name in ("median", "zeta", "negligible", "score")),
         *((name, "f8", 2) for name in ("limits", "levels", "rates")),
         *CLEANING,

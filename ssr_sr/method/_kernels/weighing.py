@@ -39,7 +39,9 @@ def opening_slope(model: Any, history: Any, start: int) -> float:
 
 
 @kernel
-def best_step(model: Any, history: Any, start: int, stop: int, unit: float, way: float, anchored: bool) -> Fit:
+def best_step(
+    model: Any, history: Any, start: int, stop: int, unit: float, way: float, anchored: bool
+) -> Fit:
     """Fit a level and one step to the cleaned rows of a stretch, measured in `unit`.
 
     The step has the sign of `way`, or either if that is 0. If `anchored`, the level is 0.
