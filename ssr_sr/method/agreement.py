@@ -61,6 +61,7 @@ def _blank_models() -> np.ndarray:
     models = np.zeros(len(listed), agreeing.MODEL)
     for name in listed[0]._fields:
         models[name] = [getattr(model, name) for model in listed]
+    models["awake"] = True
     second = 1 - models["a1"] + models["b"]  # the response to a step is 1, second, third, ...
     third = 1 - models["a1"] - models["a2"] + models["b"] * second
     models["sharpness"] = np.sqrt(1 + second**2 + third**2)

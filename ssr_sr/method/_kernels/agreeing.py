@@ -21,7 +21,7 @@ from .scoring import KNOWN_MEDIAN, TALLY, next_score
 from .steps import CUSUM_CODE, SR_CODE, advance, alarm_side
 from .weighing import RESOLUTION, WEIGHING, model_likelihood, opening_slope
 from ..mixture import cell
-from ..noise_models import LASTING, jump_evidence, residual
+from ..noise_models import FIRST_WEIGHING, LASTING, jump_evidence, next_weighing, residual
 from ..ranked import FULL, MISSING, QUIET
 
 # %% ../../../nbs/support/method/kernels/agreeing.ipynb #613b36c9
@@ -137,15 +137,14 @@ def _take_row(
         model.evidence[side] = min(total, _MOST_EVIDENCE)
 
 # %% ../../../nbs/support/method/kernels/agreeing.ipynb #f35c1fbe
-_WEIGH_SHARE = 6  # weigh when the history has grown by a sixth; a sixteenth found no more steps
-_REVIEW_FACTOR = 3  # weigh the sleepers too when it has tripled
+_REVIEW_FACTOR = 3  # sleepers are weighed when the history has tripled: 1.5 passes over it in all
 
 
 @kernel
 def _weigh(chart: Any, models: Any, history: Any) -> None:
     n, best = chart.stored - LAG, -math.inf
     review, unit = n >= chart.review_at, max(chart.largest, 1 / _MOST_EVIDENCE)
-    chart.weigh_at = n + 1 + n // _WEIGH_SHARE
+    chart.weigh_at = next_weighing(n)
     if review:
         chart.review_at = n * _REVIEW_FACTOR
     for model in models:
@@ -210,7 +209,7 @@ def step(
         chart.stored, chart.clock = chart.stored + 1, chart.clock + 1
         if chart.stored < WINDOW:
             return QUIET
-        if chart.stored - LAG >= chart.weigh_at:
+        if chart.stored - LAG >= max(chart.weigh_at, FIRST_WEIGHING):
             _weigh(chart, models, history)
     chart.pending = not _catch_up(chart, models, table, lines, tree, history)
     return FULL if chart.pending else _agreed(chart, models)
