@@ -17,7 +17,7 @@ from ._kernels import agreeing, rank_tree
 from ._kernels.cleaning import ROW, clean_latest
 from ._kernels.scoring import KNOWN_MEDIAN
 from ._kernels.steps import CUSUM_CODE
-from ._kernels.weighing import best_step
+from ._kernels.weighing import fill_residuals
 from .noise_models import KEPT, noise_models, priors
 from .patterns import Pattern
 from .ranked import FULL, MISSING, QUIET
@@ -64,7 +64,8 @@ def _blank_models() -> np.ndarray:
     models["awake"] = True
     second = 1 - models["a1"] + models["b"]  # the response to a step is 1, second, third, ...
     third = 1 - models["a1"] - models["a2"] + models["b"] * second
-    models["sharpness"] = np.sqrt(1 + second**2 + third**2)
+    confirming = np.where(second > 0, second**2 + third**2, 0)  # staying high confirms no reversal
+    models["sharpness"] = np.sqrt(1 + confirming)
     return models
 
 
@@ -76,12 +77,13 @@ def _compiled_step(has_table: bool) -> Any:
     return prebound(agreeing.step, held, 0.0).func
 
 
-def _best_shift(residuals: np.ndarray) -> tuple[int, float]:
-    """Return where a rise in the mean of some residuals explains most, and how much that is."""
-    n, before = len(residuals), np.arange(1, len(residuals))
-    shortfalls = np.maximum(-np.cumsum(residuals - residuals.mean())[:-1], 0)
-    gains = shortfalls**2 * n / (before * (n - before))
-    return int(gains.argmax()) + 1, float(gains.max())
+def _start_of_rise(residuals: np.ndarray, from_zero: bool) -> int:
+    """Return where a rise in the mean of some residuals explains most of their variance."""
+    n, before = len(residuals), np.arange(len(residuals))
+    if from_zero:
+        return int(np.argmax(np.cumsum(residuals[::-1])[::-1] / np.sqrt(n - before)))
+    shortfalls = -np.cumsum(residuals - residuals.mean())[:-1]
+    return 1 + int(np.argmax(shortfalls / np.sqrt(before * (n - before))[1:])) if n > 1 else 0
 
 
 class Run(NamedTuple):
@@ -241,7 +243,7 @@ class Agreeing:
         return int(np.argmax(self._chart["levels"] - self._fresh["limits"]))
 
     def _change(self) -> int:
-        """Return the row at which the heaviest model sees a jump, a step or a change of drift."""
+        """Return the row at which the heaviest model saw a jump, or else its residuals shift."""
         chart = self._chart[0]
         n, model = int(chart["stored"]), self._models[chart["leader"]]
         side = self._side()
@@ -250,11 +252,9 @@ class Agreeing:
             return int(model["jump_at"][side])
         unit, first = max(float(chart["largest"]), 1e-290), int(chart["first"])
         anchored = bool(chart["family"] & KNOWN_MEDIAN)
-        step = best_step(model, self._history, first, n, unit, 1.0 - 2 * side, anchored)
-        if model["a1"] + model["a2"] < 1 or n - first < 2:
-            return step.at
-        bend, gain = _best_shift(self._history["residual"][first:n] * (1 - 2 * side))
-        return first + bend if gain > step.gain else step.at
+        fill_residuals(model, self._history, first, n, unit, anchored)
+        residuals = self._history["residual"][first:n]
+        return first + _start_of_rise(-residuals if side else residuals, anchored)
 
     def last_run(self) -> Run:
         """Return what led to the alarm that was just raised."""
