@@ -52,6 +52,7 @@ PROCESSES = {
     **{f"AR {a}": linear([1], a) for a in (0.1, 0.3, 0.6, 0.9)},
     "AR 0.5, 0.3": linear([1], 0.5, 0.3),
     "MA 0.5": linear([1, 0.5], 0),
+    "ARMA 0.8, -0.5": linear([1, -0.5], 0.8),
     "walk": linear([1], 1),
     "walk in noise": walk_in_noise(1),
     "0.3 walk in noise": walk_in_noise(0.3),

@@ -17,8 +17,8 @@ from ._kernels import agreeing, rank_tree
 from ._kernels.cleaning import ROW, clean_latest
 from ._kernels.scoring import KNOWN_MEDIAN
 from ._kernels.steps import CUSUM_CODE
-from ._kernels.weighing import fill_residuals
-from .noise_models import KEPT, noise_models, priors
+from ._kernels.weighing import best_step, fill_residuals
+from .noise_models import KEPT, VALUES_PER_STEP, noise_models, priors
 from .patterns import Pattern
 from .ranked import FULL, MISSING, QUIET
 
@@ -77,13 +77,13 @@ def _compiled_step(has_table: bool) -> Any:
     return prebound(agreeing.step, held, 0.0).func
 
 
-def _start_of_rise(residuals: np.ndarray, from_zero: bool) -> int:
-    """Return where a rise in the mean of some residuals explains most of their variance."""
-    n, before = len(residuals), np.arange(len(residuals))
-    if from_zero:
-        return int(np.argmax(np.cumsum(residuals[::-1])[::-1] / np.sqrt(n - before)))
-    shortfalls = -np.cumsum(residuals - residuals.mean())[:-1]
-    return 1 + int(np.argmax(shortfalls / np.sqrt(before * (n - before))[1:])) if n > 1 else 0
+def _best_rise(residuals: np.ndarray, from_zero: bool) -> tuple[int, float]:
+    """Return where a rise in the mean of some residuals explains most, and how much that is."""
+    n = len(residuals)
+    after = np.arange(n, 0, -1)
+    sums = np.cumsum((residuals if from_zero else residuals - residuals.mean())[::-1])[::-1]
+    sizes = sums / np.sqrt(after if from_zero else np.maximum(after * (n - after) / n, 0.5))
+    return int(sizes.argmax()), float(sizes.max() ** 2)
 
 
 class Run(NamedTuple):
@@ -243,7 +243,10 @@ class Agreeing:
         return int(np.argmax(self._chart["levels"] - self._fresh["limits"]))
 
     def _change(self) -> int:
-        """Return the row at which the heaviest model saw a jump, or else its residuals shift."""
+        """Return the row at which the heaviest model saw a jump, or else its residuals shift.
+
+        With memory, a step shows best in its own first residual, so one near there may do better.
+        """
         chart = self._chart[0]
         n, model = int(chart["stored"]), self._models[chart["leader"]]
         side = self._side()
@@ -254,7 +257,11 @@ class Agreeing:
         anchored = bool(chart["family"] & KNOWN_MEDIAN)
         fill_residuals(model, self._history, first, n, unit, anchored)
         residuals = self._history["residual"][first:n]
-        return first + _start_of_rise(-residuals if side else residuals, anchored)
+        rise, gain = _best_rise(-residuals if side else residuals, anchored)
+        start = max(first, 2 * (first + rise) - n - VALUES_PER_STEP)
+        step = best_step(model, self._history, start, n, unit)
+        is_sharper = model["a1"] > 0 and step.gain > gain and step.rises == (side == 0)
+        return step.at if is_sharper else first + rise
 
     def last_run(self) -> Run:
         """Return what led to the alarm that was just raised."""

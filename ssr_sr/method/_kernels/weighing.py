@@ -23,13 +23,14 @@ _CANCELLED = 1e-12  # of a sum of squares: what rounding can leave of it after a
 
 
 class Fit(NamedTuple):
-    """A stretch's sum of squares and c'c; and its best step's place, gain and z'z."""
+    """A stretch's sum of squares and c'c; and its best step's place, gain, z'z and way."""
 
     squares: float
     level_information: float
     at: int
     gain: float
     step_information: float
+    rises: bool
 
 
 @inline
@@ -63,7 +64,8 @@ def fill_residuals(
 def best_step(model: Any, history: Any, start: int, stop: int, unit: float) -> Fit:
     """Fit a level and one step to the cleaned rows of a stretch."""
     yy, yc, cc = fill_residuals(model, history, start, stop, unit, False)
-    level, per_cc, at, gain, information = yc / cc, 1 / cc, start, 0.0, 1.0
+    level, per_cc = yc / cc, 1 / cc
+    at, gain, information, rises = start, 0.0, 1.0, False
     y_sum = y_last = c_sum = c_last = yz = cz = zz = 0.0
     for k in range(stop - 1, start, -1):
         y_before, y_last, c_before, c_last = y_last, y_sum, c_last, c_sum
@@ -74,8 +76,8 @@ def best_step(model: Any, history: Any, start: int, stop: int, unit: float) -> F
         zz += history[start + stop - 1 - k].response ** 2
         apart = zz - cz * cz * per_cc  # z'z, once z is made orthogonal to c
         if yz * yz > gain * apart:
-            at, gain, information = k, yz * yz / apart, apart
-    return Fit(yy - yc * level, cc, at, gain, information)
+            at, gain, information, rises = k, yz * yz / apart, apart, yz > 0
+    return Fit(yy - yc * level, cc, at, gain, information, rises)
 
 # %% ../../../nbs/support/method/kernels/weighing.ipynb #4bf1342a
 WEIGHING = [("cuts", "i8", MOST_STEPS + 2)]
@@ -91,7 +93,7 @@ def model_likelihood(state: Any, model: Any, history: Any, n: int, unit: float) 
     cuts[0], cuts[1], best = 0, n, whole
     for pieces in range(1, 1 + min(max(n // VALUES_PER_STEP, 1), MOST_STEPS)):
         if pieces > 1:
-            best = Fit(0.0, 1.0, 0, 0.0, 1.0)
+            best = Fit(0.0, 1.0, 0, 0.0, 1.0, False)
             for piece in range(pieces):
                 if cuts[piece + 1] - cuts[piece] >= VALUES_PER_STEP // 2:
                     fit = best_step(model, history, cuts[piece], cuts[piece + 1], unit)
