@@ -280,8 +280,9 @@ class Track:
             self._start_afresh(every)
         if revision or len(wanted) > self.stream.n:
             self._extend(wanted[self.stream.n :])
-        result = dataclasses.replace(self._result, name=means.title(name or self.memory.name))
-        vars(result)["period_found"] = seeks_cycle(options) and result.chart.period > 1
+        found = seeks_cycle(options) and self.stream.chart.period > 1
+        title = means.title(name or self.memory.name)
+        result = dataclasses.replace(self._result, name=title, period_found=found)
         return Charted(
             self.memory.series, result, means.places(), first, None, False, means.batches, revision
         )

@@ -53,8 +53,8 @@ def chart_file(
             keywords = part.run_options(options)
             designed, keywords["every"] = with_cycle(options | keywords, designed, means.series())
             result = designed.run(means.series(), **keywords)
-        result = dataclasses.replace(result, name=means.title(part.reading.series.name))
-        vars(result)["period_found"] = seeks_cycle(options) and designed.period > 1
+        name, found = means.title(part.reading.series.name), designed.period > 1
+        result = dataclasses.replace(result, name=name, period_found=found and seeks_cycle(options))
         places, phase1 = means.places(), own.get("phase1")
         charted.append(Charted(part.key, result, places, phase1=phase1, batches=means.batches))
     return Outcome(charted)

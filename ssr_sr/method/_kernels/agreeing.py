@@ -21,7 +21,13 @@ from .scoring import KNOWN_MEDIAN, TALLY, next_score
 from .steps import CUSUM_CODE, SR_CODE, advance, alarm_side
 from .weighing import RESOLUTION, WEIGHING, model_likelihood, opening_slope
 from ..mixture import cell
-from ..noise_models import FIRST_WEIGHING, LASTING, jump_evidence, next_weighing, residual
+from ssr_sr.method.noise_models import (
+    FIRST_WEIGHING,
+    LASTING,
+    jump_evidence,
+    next_weighing,
+    residual,
+)
 from ..ranked import FULL, MISSING, QUIET
 
 # %% ../../../nbs/support/method/kernels/agreeing.ipynb #613b36c9
