@@ -87,6 +87,8 @@ website:
             href: nbs/25_seasons.ipynb
           - text: "26. Streams with memory"
             href: nbs/26_autocorrelation.ipynb
+          - text: "27. Hindsight"
+            href: nbs/27_hindsight.ipynb
       - nbs/notation.ipynb
       - nbs/bibliography.ipynb
       - section: Manual

@@ -2,6 +2,8 @@
 
 python benchmarks/answers.py intervals [RUNS]    # coverage and width of an alarm's intervals
 python benchmarks/answers.py levels [RUNS]       # steps found, and steps invented
+python benchmarks/answers.py steady [RUNS]       # false steps and slopes, by noise and length
+python benchmarks/answers.py kinds [RUNS]        # small steps, slopes, spreads and counts
 python benchmarks/answers.py doubts [RUNS]       # faults caught, and clean series doubted
 python benchmarks/answers.py cost                # time, as multiples of a plain run
 """
@@ -17,6 +19,7 @@ from scipy import signal
 
 from ssr_sr import NPSR, Chart, Cusum, Mixture, Result, ShiryaevRoberts, watch
 from ssr_sr.base.notes import collecting
+from ssr_sr.hindsight.levels import Hindsight
 
 rng = np.random.default_rng(2026)
 TAU = 100
@@ -136,6 +139,58 @@ def levels(runs: int = 500) -> None:
         show(name, *(recovery(chart, data, *story, runs) for story in stories.values()))
 
 
+def steady(runs: int = 500) -> None:
+    """Give the percentage with a false step, and then with any change said to stand."""
+    cases: dict[str, Data] = {
+        "normal": normal,
+        "t3": t3,
+        "exponential": lambda at: rng.exponential(size=len(at)),
+        "rounded to 1": rounded(1),
+        "0/1, one in ten": lambda at: 1.0 * (rng.random(len(at)) < 0.1),
+        "70% zeros, the rest exponential": lambda at: (
+            (rng.random(len(at)) < 0.3) * rng.exponential(size=len(at))
+        ),
+        "AR 0.5": arma([0.5]),
+        "AR 0.9": arma([0.9]),
+        "random walk": lambda at: normal(at).cumsum(),
+        "line, rising 1 in all": lambda at: normal(np.linspace(0, 1, len(at))),
+        "line, rising 3 in all": lambda at: normal(np.linspace(0, 3, len(at))),
+        "line, rising 0.5 a value": lambda at: normal(np.arange(len(at)) / 2),
+        "spread grows fourfold": lambda at: normal(at) * np.repeat([1, 4], len(at) // 2),
+    }
+    show("Data", *(lengths := (20, 50, 200, 2000)))
+    for name, data in cases.items():
+        cells = []
+        for n in lengths:
+            found = [Hindsight(data(np.zeros(n))) for _ in range(runs)]
+            rows = [(len(it.level.bounds) > 2, it.standing() is not None) for it in found]
+            cells.append("{:.0f}, {:.0f}".format(*100 * np.mean(rows, 0)))
+        show(name, *cells)
+
+
+def kinds(runs: int = 500) -> None:
+    """Give the percentage told as one step, as one slope, and as no change."""
+    cases: dict[str, Callable[[], np.ndarray]] = {
+        "Step of 1, 50 values each side": lambda: normal(np.repeat([0, 1], 50)),
+        "Step of 2, 50 values each side": lambda: normal(np.repeat([0, 2], 50)),
+        "Step of 2, 20 values each side": lambda: normal(np.repeat([0, 2], 20)),
+        "Step of 5, 6 values each side": lambda: normal(np.repeat([0, 5], 6)),
+        "Step of 2 for the last 20 of 365": lambda: normal(np.repeat([0, 2], [345, 20])),
+        "Exponential waits triple, 60 each side": lambda: rng.exponential(np.repeat([1, 3], 60)),
+        "0/1, from 5% to 20%, 400 each side": lambda: (
+            1.0 * (rng.random(800) < np.repeat([0.05, 0.2], 400))
+        ),
+        "Spread doubles, 100 each side": lambda: rng.normal(0, np.repeat([1, 2], 100)),
+        "Spread grows tenfold, 100 each side": lambda: rng.normal(0, np.repeat([1, 10], 100)),
+    }
+    show("Change", "One step", "One slope", "Nothing")
+    for name, draw in cases.items():
+        found = (Hindsight(draw()) for _ in range(runs))
+        changes = ((it.spread if name.startswith("Spread") else it.level).changes for it in found)
+        told = Counter(tuple(it.gradual for it in each) for each in changes)
+        show(name, *(f"{100 * told[kind] / runs:.0f}" for kind in ((False,), (True,), ())))
+
+
 def doubted(found: Iterator[Result], runs: int) -> str:
     """Say how often there is any doubt, and which kinds there are."""
     kinds = [[doubt.kind for doubt in result.doubts] for result in found]
@@ -201,16 +256,22 @@ def cost() -> None:
             "run with one alarm at the end": lambda late=late: late[0].run(late[1]),
             "run with restart": lambda x=x: chart.run(x, restart=True),
             "watch": lambda x=x: watch(x),
-            "levels": lambda result=result: result.levels,
-            "doubts, after levels": lambda result=result: result.doubts,
+            "levels and spreads": lambda result=result: result.levels + result.spreads,
+            "doubts, after those": lambda result=result: result.doubts,
         }
         show(f"{n:,} values", f"run {plain:.3f} s")
         for name, work in works.items():
             show(name, f"{seconds(work) / plain:.1f}")
+    many = [chart.run(x) for x in rng.normal(size=(2000, 365))]
+    show("2,000 series of 365 values", "as multiples of the run of a million")
+    show("changed", f"{seconds(lambda: [it.changed for it in many]) / plain:.0f}")
+    show("then the summaries", f"{seconds(lambda: [str(it) for it in many]) / plain:.0f}")
 
 
 if __name__ == "__main__":
-    parts: dict[str, Any] = {it.__name__: it for it in (intervals, levels, doubts, cost)}
+    parts: dict[str, Any] = {
+        it.__name__: it for it in (intervals, levels, steady, kinds, doubts, cost)
+    }
     if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
     with collecting():

@@ -58,7 +58,7 @@ def test_a_step_is_found_with_no_alarm(rng):
 
 def test_a_random_walk_is_not_called_steady(rng):
     answers = [str(UNKNOWN.run(x)) for x in rng.normal(size=(30, 200)).cumsum(axis=1)]
-    assert all("wander" in text for text in answers)
+    assert all(text.startswith("Changed") or "wander" in text for text in answers)
 
 
 @pytest.mark.parametrize("noise", ["normal", "cauchy", "wandering", "growing"])
@@ -161,7 +161,7 @@ def test_spreads_are_found_and_a_small_step_in_the_calm_part_too(rng):
     series = [stepped(rng, [0], 300) * np.repeat([1, 10], 150) for _ in range(20)]
     results = [UNKNOWN.run(x + 2 * (np.arange(300) >= 70)) for x in series]
     assert np.mean([abs(it.levels[-1].start - 70) <= 4 for it in results]) >= 0.85
-    assert np.mean([min(abs(s.start - 150) for s in it.spreads) <= 5 for it in results]) >= 0.85
+    assert np.mean([abs(it.spreads[-1].start - 150) <= 5 for it in results]) >= 0.85
     found = np.mean([[it.spreads[0].value, it.spreads[-1].value] for it in results], axis=0)
     assert found == pytest.approx([1, 10], rel=3 / (2 * 150 * 20) ** 0.5 + 0.02)
 

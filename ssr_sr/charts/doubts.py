@@ -132,7 +132,9 @@ def _ties(result: Any, left: Residuals) -> Doubt | None:
     values, words = left.past.values[left.telling], "ties"
     if result.options.median is not None:  # a shifted stretch leans for a good reason
         distances = np.abs(left.past.level.heights - result.options.median)[left.telling]
-        nearest = values[distances == distances.min(initial=math.inf)]
+        order = np.sort(distances)  # the nearest stretch, or the nearest quarter of a slope
+        sloped = left.past.fit.cut.sloped.any()
+        nearest = values[distances <= order[len(order) // 4 if sloped else 0]]
         if FEWEST <= len(nearest) < len(values):
             values, words = nearest, "ties on target"
     if (note := swamping(result.chart._engine, result.options, values)) is None:

@@ -53,6 +53,8 @@ def state(say: Phrases, history: History) -> Note:
             "state", words, going=going, since=since, slope=say.slope(history, last), **found
         )
     words = "the {what} has been about {value} {since}, {compared}."
+    if say.facts.past and say.facts.past.wanders and not history.of_spread:
+        words = "the {what} has averaged about {value} {since}, {compared}."
     if not last and not history.shifted[0]:
         words = "the {what} is about {value} throughout" + (
             ", {compared}." if history.targeted else "."
@@ -93,12 +95,14 @@ def reasons_to_wait(say: Phrases, past: Hindsight, catches: Catches) -> list[Not
 
 
 def wandering(say: Phrases, past: Hindsight) -> Note:
-    """Say where values that have no steady level begin and end, and how far they range."""
-    values = past.fit.data[0] * past.unit
-    within = float(np.ptp(values)) / 2
+    """Say how far the last stretch ranges, and where it begins and ends."""
+    values = past.fit.data[0, past.fit.cut.bounds[-2] :] * past.unit
     marks = {"first": np.median(values[:3]), "last": np.median(values[-3:])}
     marks |= {"low": values.min(), "high": values.max()}
     words = "the values wander between {low} and {high}, from {first} at first to {last} now."
+    if past.fit.cut.bounds[-2]:
+        words = "since then the values have wandered between {low} and {high}, and are now {last}."
+    within = float(values.max() / 2 - values.min() / 2)
     return Note(
         "wandering", words, **{name: rounded(float(it), within) for name, it in marks.items()}
     )
@@ -126,18 +130,22 @@ def answer(say: Phrases, catches: Catches) -> tuple[Note, list[Note]]:
         return _opened("early", Note("too-few", "there are no values.")), []
     history = past.spread if in_spread else past.level
     waits = reasons_to_wait(say, past, catches)
-    wanders = [wandering(say, past)] if past.wanders and not in_spread else []
+    wanders = (
+        [wandering(say, past)]
+        if past.wanders and not (in_spread or past.fit.cut.sloped[-1])
+        else []
+    )
     spread = [state(say, past.spread)] if not in_spread and past.spread.standing else []
     if history.standing:
-        return _opened("changed", state(say, history)), [*waits, *wanders, *spread]
+        return _opened("changed", state(say, history)), [*wanders, *waits, *spread]
     steady = wanders if wanders and not history.changes else [state(say, history), *wanders]
     if spread:
-        return _opened("changed", spread[0], steady[0]), [*waits, *steady[1:]]
+        return _opened("changed", spread[0], steady[0]), [*steady[1:], *waits]
+    if wanders and not history.changes:
+        words = "no step or trend stands out from that."
+        return _opened("wandering", wanders[0], Note("text", words)), waits
     if waits:
         return _opened("early", waits[0]), [*waits[1:], *([] if past.cycle_unknown else steady)]
     if history.changes:
         return _opened("passed", steady[0]), wanders
-    if wanders:
-        words = "no step or trend stands out from that."
-        return _opened("wandering", wanders[0], Note("text", words)), []
     return _opened("unconfirmed" if say.facts.alarms else "quiet", steady[0]), []

@@ -57,6 +57,9 @@ class Places(NamedTuple):
         return f"{self._joined([printable(label_text(it)) for it in self.labels])} ({numbers})"
 
 # %% ../../nbs/support/explain/places.ipynb #1b774814
+_LARGE = {"million": 1e6, "billion": 1e9, "trillion": 1e12}
+
+
 def rounded(value: float, within: float = math.inf, sign: str = "-") -> str:
     """Write two significant digits of `value`, or as many more as show a difference of `within`."""
     digits = 2
@@ -65,4 +68,8 @@ def rounded(value: float, within: float = math.inf, sign: str = "-") -> str:
     digits = min(digits, 12) if within else 12
     if abs(value) < within / 100 < math.inf:  # nothing, as far as can be told
         value = 0.0
-    return f"{float(f'{value:.{digits}g}') + 0.0:{sign},.15g}"
+    value = float(f"{value:.{digits}g}") + 0.0
+    for name, size in _LARGE.items():
+        if size <= abs(value) < 1000 * size and digits <= 4:
+            return f"{value / size:{sign}.12g} {name}"
+    return f"{value:{sign},.15g}"

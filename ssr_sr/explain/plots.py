@@ -101,9 +101,11 @@ def _draw_hindsight(axes: Axes, summary: Summary, x: np.ndarray) -> None:
         middle, reach = heights[kept], np.minimum(past.spread.heights[kept], 1e300)
         look: Any = {"color": style.GREEN, "alpha": 0.2, "linewidth": 0, "label": "± spread"}
         axes.fill_between(at[kept], middle - reach, middle + reach, **look)
-    lines = np.stack([x[past.level.times], np.clip(past.level.ends, -1e300, 1e300)]).T
+    lines = np.stack(
+        [x[past.level.times], heights[past.positions.searchsorted(past.level.times)]]
+    ).T
     look = {"color": style.GREEN, "linewidth": 2.5, "zorder": 3, "label": "level"}
-    if past.wanders and not past.level.changes:
+    if past.wanders and not past.fit.cut.sloped.any() and len(lines) == 1:
         look |= {"linewidth": 1, "linestyle": "--", "label": "mean (no steady level)"}
     axes.add_collection(LineCollection(list(lines), **look), autolim=False)
     if len(history.changes) <= _MOST_BANDS:

@@ -79,7 +79,7 @@ _DIGITS = 1e-7  # the square root of what a sum of squares loses to floating poi
 
 
 class Grain(NamedTuple):
-    """The smallest `step` between neighbours, and the typical `jump` if most do not move at all."""
+    """The smallest `step` between neighbours, and the typical `jump` if a third or more tie."""
 
     step: float = 0.0
     jump: float = 0.0
@@ -90,7 +90,7 @@ def grain_of(values: np.ndarray) -> Grain:
     values = values[:-2]  # the last two may be the start of something else
     step, moves = noise_of(values).step, np.abs(np.diff(values))
     moved = moves[moves >= step]
-    if not 0 < 2 * len(moved) < len(moves):
+    if not 0 < len(moved) < len(moves) * 2 / 3:
         return Grain(step, step)
     return Grain(step, math.sqrt(np.mean(np.minimum(moved, _CAP * np.median(moved)) ** 2)))
 
@@ -141,6 +141,7 @@ def _fit_level(
 
 # %% ../../nbs/support/hindsight/fits.ipynb #231092f6
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fill (0, 1) evenly, with no seed
+_POOLED = 20  # values' worth of the common variance, added to each stretch's own
 _CALMEST = 1e-3  # of the widest spread; a stuck reading must not get all the weight
 
 
@@ -161,6 +162,11 @@ def _fit_spread(level: Fit, seasons: np.ndarray | None, grain: Grain) -> Spread:
     if seasons is not None and np.var(net := logs - _cycle(logs, seasons)) < np.var(logs):
         logs, cycle = net, np.exp(logs - net)
     fit = _fit_net(logs, level.data[2], np.ones(n), Grain(), Allowances(lone_line=False))
+    if len(fit.cut.sloped) > 1:  # the offset steadies the logarithms of calm stretches the most
+        counts, squares = np.diff(fit.cut.bounds), (logs - fit.fitted) ** 2
+        own = np.add.reduceat(squares, fit.cut.bounds[:-1]) / (squares.mean() or 1)
+        scales = np.repeat(np.sqrt((own + _POOLED) / (counts + _POOLED)), counts)
+        fit = _fit_net(logs, level.data[2], scales, Grain(), Allowances(lone_line=False))
     shape, counts = np.exp(fit.fitted), np.diff(fit.cut.bounds)
     capped = np.minimum(np.abs(shocks), np.maximum(_CAP * shape * cycle, 1.5 * grain.jump))
     variances = np.add.reduceat((capped / shape / cycle) ** 2, fit.cut.bounds[:-1]) / counts

@@ -110,6 +110,8 @@ class History:
         With no median, the origin is a mean over at least this many values, such as one cycle.
     extremes : (float, float)
         No end of a line is told as lying beyond these.
+    traced : ndarray, optional
+        Values with so much memory that they, and not a line, say where a slope begins and ends.
     """
 
     def __init__(
@@ -122,12 +124,16 @@ class History:
         of_spread: bool = False,
         opening: int = 1,
         extremes: tuple[float, float] = (0.0, math.inf),
+        traced: np.ndarray | None = None,
     ):
         self.fit, self.heights, self.of_spread, self._margins = fit, heights, of_spread, margins
         self._at = np.array([fit.cut.bounds[:-1], fit.cut.bounds[1:] - 1])  # first and last values
         self.times = fit.data[2, self._at].astype(int)
         self._errors = standard_errors(fit, fit.data[0])[::2]
-        self.ends = np.clip(heights[self._at], *extremes)
+        self.ends = heights[self._at]
+        if traced is not None:
+            self.ends = np.where(fit.cut.sloped, traced[self._at], self.ends)
+        self.ends = np.clip(self.ends, *extremes)
         self.bounds = [0, *self.times[0, 1:].tolist(), length]
         self.origin, origin, error = float(self.ends[0, 0]), fit.fitted[0], self._errors[0, 0]
         self._from_first = not median and opening <= fit.cut.bounds[1]

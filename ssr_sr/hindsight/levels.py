@@ -10,6 +10,7 @@ import functools
 import math
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ._fits import fit_both, fit_lines, grain_of
 from ._kernels.stretches import SHORTEST
@@ -20,7 +21,7 @@ from .histories import Change, History, standard_errors
 # %% ../../nbs/support/hindsight/levels.ipynb #fd48a026
 _HUGE = 1e70  # in units of the noise; its fourth power is still a float
 _DUST = 1e-9  # likewise; what arithmetic leaves of a perfect fit
-_FAR_OUT = 1e-4
+_FAR_OUT, _FEWEST_BEFORE = 1e-4, 5
 _LOG_GAIN = 0.64  # of log(size + c) on log(spread): the mean of |Z| / (|Z| + 0.34)
 _WANDERING, _FEW_INDEPENDENT = 0.85, 20
 
@@ -84,22 +85,24 @@ class Hindsight:
     @functools.cached_property
     def far_out(self) -> int:
         """How many of the last values, none to two, lie far out on one side."""
-        from scipy.special import stdtrit
-
-        n, start = len(self.values), self.fit.cut.bounds[-2]
+        if self.cycle_unknown:
+            return 0
+        n, cycle = len(self.values), np.broadcast_to(self._spread.cycle, len(self.values))
+        since = max(min(self._spread.fit.cut.bounds[-2], n - _FEW_INDEPENDENT), 0)
         for count in (2, 1):
-            if n - count < max(SHORTEST + 2, start + SHORTEST) or self.cycle_unknown:
+            if n - count < max(_FEWEST_BEFORE, self.fit.cut.bounds[-2] + SHORTEST):
                 continue
-            shocks = (self.fit.shocks / self._spread.cycle)[
-                max(0, min(self._spread.fit.cut.bounds[-2], n - 12)) : n - count
-            ]
+            shocks = (self.fit.shocks / cycle)[since : n - count]
             last = self.residuals[-count:] - self.fit.cut.phi * self.residuals[-count - 1]
-            last = last / np.broadcast_to(self._spread.cycle, n)[-count:] - shocks.mean()
+            bend = np.diff(self.fit.net[-count - 2 :][:3], 2)[0]  # a smooth curve has little
             sizes = np.abs(shocks - shocks.mean())
-            if (last * np.sign(last[-1])).min() > max(sizes.max(), self.grain.step / 2):
-                sd = math.sqrt(sizes @ sizes / (len(sizes) - 1) * (1 + 1 / len(sizes)))
-                if np.abs(last).min() > -stdtrit(len(sizes) - 1, _FAR_OUT / 2) * sd:
-                    return count
+            sd = math.sqrt(sizes @ sizes / (len(sizes) - 1) * (1 + 1 / len(sizes)))
+            far = max(
+                sizes.max(), -stdtrit(len(sizes) - 1, _FAR_OUT / 2) * sd, self.grain.step / 2, _DUST
+            )
+            beyond = (last / cycle[-count:] - shocks.mean()) * np.sign(last[-1])
+            if beyond.min() > far and abs(bend) > abs(last[0]) / 2:
+                return count
         return 0
 
     @functools.cached_property
@@ -125,8 +128,13 @@ class Hindsight:
             margins *= np.abs((fit.net - heights) * kept).max() > _DUST  # or there is no noise
             heights = np.where(np.abs(heights) < _HUGE / 2, heights, heights * math.inf) * self.unit
             median = None if self.median is None else (self.median, self.median / self.unit)
+            traced = (
+                np.where(kept, fit.net * self.unit, heights) if fit.cut.phi >= _WANDERING else None
+            )
             extremes = self.values.min(), self.values.max()
-            return History(fit, heights, margins, self.length, median, False, self.period, extremes)
+            return History(
+                fit, heights, margins, self.length, median, False, self.period, extremes, traced
+            )
 
     @functools.cached_property
     def spread(self) -> History:
