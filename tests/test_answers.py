@@ -147,7 +147,7 @@ def test_the_answer_says_since_when_and_by_how_much():
     before, after = x[:80].mean(), x[80:].mean()
     first, *_, chart, rate, assumed = lines(ShiryaevRoberts(known_median=False).run(x))
     value, size, percent = re.fullmatch(
-        r"Changed: the level has been about (.+) since 2024-03-21 \(position 80\), "
+        r"Changed: the level has been about (.+) since 2024-03-21 \(position 80\); that is "
         r"(.+) \((.+)%\) above where it began.",
         first,
     ).groups()

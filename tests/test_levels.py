@@ -112,7 +112,7 @@ def test_a_shift_that_went_away_is_not_said_to_persist(rng):
     x = pd.Series(stepped(rng, [0, 6, 0], [100, 50, 50]), days)
     result = CHART.run(x, restart=True)
     first = result.summary(range(2, 202)).splitlines()[0]
-    assert not result.changed and "since 2024-05-30 (row 152), which cannot be told from" in first
+    assert not result.changed and "since 2024-05-30 (row 152); that cannot be told from" in first
 
 
 def test_a_run_works_out_no_levels_and_a_pickle_keeps_none(rng):

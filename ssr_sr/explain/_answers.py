@@ -27,7 +27,7 @@ def _compared(say: Phrases, history: History) -> str:
         value = (
             f"{history.origin:.15g}" if history.targeted else say.value(history, 0, history.origin)
         )
-        return f"which cannot be told from {origin} ({value})"
+        return f"cannot be told from {origin} ({value})"
     if history.of_spread:
         return (
             f"{say.ratio(change)} times what it was at first" if change.before else "up from none"
@@ -41,23 +41,24 @@ def state(say: Phrases, history: History) -> Note:
     last, what = len(history.bounds) - 2, "spread" if history.of_spread else "level"
     now, compared = float(history.ends[1, last]), _compared(say, history)
     value = say.value(history, last, now, history.origin if history.shifted[last] else math.inf)
-    found = {"what": what, "value": value, "compared": compared}
+    claim = f"is {compared}" if history.shifted[last] else compared
+    found = {"what": what, "value": value, "compared": compared, "claim": claim}
     if history.fit.cut.sloped[last]:
         change = history.changes[-1]
         words = "the {what} has been {going} by {slope} {since}."
         if change.first < last:
             words = "the {what} has been {going} {since}, lately by {slope}."
         going, since = "rising" if change.side == "upper" else "falling", say.since(change.start)
-        words += " It is now about {value}, {compared}."
+        words += " It is now about {value}, which {claim}."
         return Note(
             "state", words, going=going, since=since, slope=say.slope(history, last), **found
         )
-    words = "the {what} has been about {value} {since}, {compared}."
+    words = "the {what} has been about {value} {since}; that {claim}."
     if say.facts.past and say.facts.past.wanders and not history.of_spread:
-        words = "the {what} has averaged about {value} {since}, {compared}."
+        words = "the {what} has averaged about {value} {since}; that {claim}."
     if not last and not history.shifted[0]:
         words = "the {what} is about {value} throughout" + (
-            ", {compared}." if history.targeted else "."
+            ", which {claim}." if history.targeted else "."
         )
     elif history.origin == 0 and history.shifted[last] and history.targeted:
         words = "the {what} has been about {compared} {since}."
