@@ -19,6 +19,7 @@ from scipy import signal
 
 from ssr_sr import NPSR, Chart, Cusum, Mixture, Result, ShiryaevRoberts, watch
 from ssr_sr.base.notes import collecting
+from ssr_sr.charts.groups import Results
 from ssr_sr.hindsight.levels import Hindsight
 
 rng = np.random.default_rng(2026)
@@ -265,7 +266,8 @@ def cost() -> None:
     many = [chart.run(x) for x in rng.normal(size=(2000, 365))]
     show("2,000 series of 365 values", "as multiples of the run of a million")
     show("changed", f"{seconds(lambda: [it.changed for it in many]) / plain:.0f}")
-    show("then the summaries", f"{seconds(lambda: [str(it) for it in many]) / plain:.0f}")
+    several = Results(dict(enumerate(many)))
+    show("then their joint summary", f"{seconds(several.summary) / plain:.0f}")
 
 
 if __name__ == "__main__":

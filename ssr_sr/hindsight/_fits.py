@@ -212,7 +212,7 @@ def fit_both(
             sds[1:] = np.maximum(sds[1:], sds[:-1])
             sds[:-1] = np.maximum(sds[1:], sds[:-1])
         before, scales = scales, sds / sds.mean()
-        if np.abs(scales / before - 1).max() < 0.1:  # weights this close change no verdict
+        if np.mean(np.abs(scales / before - 1) >= 0.1) < 0.001:  # too little to change a verdict
             break
         if len(spread.fit.cut.sloped) > 1:
             allow = Allowances(choices=_choices(spread.fit), lone_line=False)
