@@ -203,9 +203,9 @@ def fit_both(
         level = Fit(values, np.array([values, scales, times]), cut, scales * values.mean())
         sizes = Fit(scales, np.array([scales, scales, times]), cut._replace(variance=0.25), scales)
         return level, Spread(sizes, sd * scales, 1.0)
-    for _ in range(3):
-        level = _fit_level(values, times, seasons, scales, grain, allow)
-        spread = _fit_spread(level, seasons, grain)
+    level = _fit_level(values, times, seasons, scales, grain, allow)
+    spread = _fit_spread(level, seasons, grain)
+    for _ in range(2):
         sds = spread.sds * spread.cycle
         sds = np.maximum(sds, max(grain.step / math.sqrt(12), _CALMEST * sds.max(), 1e-100))
         for _ in range(loops.SHORTEST if sds.min() < sds.max() else 0):
@@ -216,4 +216,8 @@ def fit_both(
             break
         if len(spread.fit.cut.sloped) > 1:
             allow = Allowances(choices=_choices(spread.fit), lone_line=False)
+        cut, level = level.cut, _fit_level(values, times, seasons, scales, grain, allow)
+        if all(map(np.array_equal, cut[1:4], level.cut[1:4])):  # bounds, slopes and memory
+            break
+        spread = _fit_spread(level, seasons, grain)
     return level, spread
