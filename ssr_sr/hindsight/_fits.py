@@ -217,7 +217,8 @@ def fit_both(
         if len(spread.fit.cut.sloped) > 1:
             allow = Allowances(choices=_choices(spread.fit), lone_line=False)
         cut, level = level.cut, _fit_level(values, times, seasons, scales, grain, allow)
-        if all(map(np.array_equal, cut[1:4], level.cut[1:4])):  # bounds, slopes and memory
+        same = np.array_equal(cut.bounds, level.cut.bounds) and cut.phi == level.cut.phi
+        if same and np.array_equal(cut.sloped, level.cut.sloped):
             break
         spread = _fit_spread(level, seasons, grain)
     return level, spread
