@@ -25,6 +25,14 @@ def test_files_that_are_there_are_kept(tmp_path):
     assert copy_course(tmp_path).startswith("Copied 0 files")
 
 
+def test_a_chapter_left_under_an_old_number_is_kept_and_pointed_out(tmp_path):
+    assert "twice" not in copy_course(tmp_path)
+    for name in ("99_ranks.ipynb", "99_my_own.ipynb"):
+        (tmp_path / "nbs" / name).write_text("mine")
+    assert "twice: 99_ranks.ipynb." in copy_course(tmp_path)
+    assert (tmp_path / "nbs" / "99_ranks.ipynb").read_text() == "mine"
+
+
 def test_the_printed_command_installs_the_whole_course_extra(tmp_path):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]

@@ -10,5 +10,6 @@ def worked_answers(chapter):
     for answer, solution in zip(cells, cells[2:], strict=False):
         if "solution" in solution["metadata"].get("tags", ()):
             name = re.match(r"(?:def )?(\w+)", answer["source"][0])[1]
-            answers[answer["id"]] = "".join(solution["source"][1:]) + f"\n\n{name} = _()"
+            work = "".join(solution["source"])
+            answers[answer["id"]] = work[work.index("def _():") :] + f"\n\n{name} = _()"
     return answers

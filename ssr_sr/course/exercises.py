@@ -12,39 +12,62 @@ import inspect
 import io
 import os
 import textwrap
-from collections.abc import Callable
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterable
+from contextlib import redirect_stdout, suppress
 from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 
 from ..base.style import Picture
+from . import forms
 from ._answers import fingerprint, fits, is_blank, spoiled
 
 # %% ../../nbs/support/course/exercises.ipynb #ea2f3930
+_LIKELY = forms.number, forms.number_set, forms.one_of(*"abcdef"), lambda word: {word}
+_RAISED = "Trying it raised"
+
+
 class _Marker(NamedTuple):
     label: str
     key: str | Callable[[Any], Any]
     within: float
+    form: forms.Form | None = None
+
+    def passes(self, answer: Any) -> bool:
+        """Return whether the answer is right; raise FormError if it cannot be read."""
+        if callable(self.key):
+            return bool(self.key(self.form(answer) if self.form else answer))
+        return any(self._fits(answer, key) for key in self.key.split(" or "))
+
+    def _fits(self, answer: Any, key: str) -> bool:
+        count = key.count("-") + 1
+        numeric = forms.numbers(count) if count > 1 else forms.number
+        if form := self.form or (numeric if self.within else None):
+            return fits(self.label, form(answer), key, self.within)
+        readings = [answer]
+        for likely in _LIKELY:
+            with suppress(forms.FormError, TypeError):
+                readings.append(likely(answer))
+        return any(fits(self.label, reading, key) for reading in readings)
 
     def verdict(self, answer: Any) -> tuple[str, str]:
-        """Return "Right", "Wrong" or "Not tried", and what is known of the reason."""
+        """Return one of the four verdicts, and what is known of the reason."""
         if is_blank(answer):
             return "Not tried", ""
         try:
-            if callable(self.key):
-                return "Right" if self.key(answer) else "Wrong", ""
-            return "Right" if fits(self.label, answer, self.key, self.within) else "Wrong", ""
+            return "Right" if self.passes(answer) else "Wrong", ""
         except NotImplementedError:
             return "Not tried", ""
+        except forms.FormError as error:
+            return "Wrong form", f"{error} Your answer has not been judged."
         except AssertionError as error:
             return "Wrong", str(error)
         except Exception as error:  # the student's code may raise anything
-            return "Wrong", f"Trying it raised {type(error).__name__}: {error}"
+            return "Wrong", f"{_RAISED} {type(error).__name__}: {error}"
 
 
 _markers: dict[str, _Marker] = {}
-_SIGNS = {"Right": "✓", "Wrong": "✗", "Not tried": "○"}
+_SIGNS = {"Right": "✓", "Wrong": "✗", "Wrong form": "?", "Not tried": "○"}
 
 
 def _fenced(text: str, language: str = "") -> str:
@@ -62,9 +85,15 @@ def _show(markdown: str, plain: str) -> None:
 
 
 def check(
-    label: str, answer: Any, key: str | Callable[[Any], Any], *, hint: str, within: float = 0
+    label: str,
+    answer: Any,
+    key: str | Callable[[Any], Any],
+    *,
+    hint: str,
+    within: float = 0,
+    form: forms.Form | None = None,
 ) -> None:
-    """Say whether an answer is right, wrong or not tried.
+    """Say whether an answer is right, wrong, in the wrong form, or not tried.
 
     Parameters
     ----------
@@ -73,16 +102,18 @@ def check(
     answer : object
         It is not tried while it holds ``...``, or raises NotImplementedError.
     key : str or callable
-        The right answer's fingerprint, or a test that returns whether an answer is right. The
-        message of a failed ``assert`` in the test is shown.
+        The right answer's fingerprint (or several, joined by " or "), or a test that returns
+        whether an answer is right. The message of a failed ``assert`` in the test is shown.
     hint : str
-        Markdown, shown after a wrong answer and folded under one that is not tried.
+        Markdown, shown after a wrong answer and folded under one that is not judged.
     within : float
         How far each number may be from the one in the fingerprint.
+    form : callable, optional
+        One of `forms`, to read the answer with. A fingerprint with a tolerance needs none.
     """
-    _markers[label] = _Marker(label, key, within)
+    _markers[label] = _Marker(label, key, within, form)
     verdict, reason = _markers[label].verdict(answer)
-    advice = {"Right": "", "Wrong": f"*Hint:* {hint}", "Not tried": _folded("Hint", hint)}[verdict]
+    advice = {"Right": "", "Wrong": f"*Hint:* {hint}"}.get(verdict, _folded("Hint", hint))
     _show(f"**{_SIGNS[verdict]} {verdict}.**\n\n{_fenced(reason)}{advice}", f"{verdict}. {reason}")
     if verdict != "Right" and "NBGRADER_EXECUTION" in os.environ:
         raise AssertionError(f"exercise {label}: {verdict.lower()}")
@@ -109,6 +140,22 @@ def _confirm(marker: _Marker, answer: Any) -> None:
         raise AssertionError(f"the check of {marker.label} passes wrong answers")
 
 
+def _refuse_slip(marker: _Marker, code: str, names: dict[str, Any], right: str, wrong: str) -> None:
+    """Make one slip in the solution's function, and require that the check marks it wrong."""
+    kinds = ast.FunctionDef, ast.Import, ast.ImportFrom
+    nodes = [node for node in ast.parse(code).body if isinstance(node, kinds)]
+    source = "\n".join(ast.get_source_segment(code, node) or "" for node in nodes)
+    if source.count(right) != 1:
+        raise AssertionError(f"{right!r} must occur once in the function of {marker.label}")
+    names, defined = dict(names), [n.name for n in nodes if isinstance(n, ast.FunctionDef)]
+    exec(source.replace(right, wrong), names)
+    verdict, reason = marker.verdict(names[defined[-1]])
+    if verdict != "Wrong" or reason.startswith(_RAISED):
+        raise AssertionError(
+            f"the check of {marker.label} does not catch {wrong!r} for {right!r}. {reason}"
+        )
+
+
 def _drawn_since(before: list[int]) -> str:
     images = ""
     for figure in [plt.figure(number) for number in plt.get_fignums() if number not in before]:
@@ -118,13 +165,18 @@ def _drawn_since(before: list[int]) -> str:
     return images
 
 
-def solution(label: str) -> Callable[[Callable[[], Any]], None]:
+def solution(
+    label: str, slips: Iterable[tuple[str, str]] = ()
+) -> Callable[[Callable[[], Any]], None]:
     """Make a decorator that runs a solution, tries it against its check, and shows it folded.
 
     Parameters
     ----------
     label : str
         The exercise's number, as given to `check`.
+    slips : pairs of str
+        Likely mistakes that the check must catch: a piece of the solution's function, and the
+        wrong text for it.
 
     Returns
     -------
@@ -143,6 +195,8 @@ def solution(label: str) -> Callable[[Callable[[], Any]], None]:
             raise AssertionError(f"the solution of {label} shows no result")
         if label in _markers:
             _confirm(_markers[label], answer)
+            for right, wrong in slips:
+                _refuse_slip(_markers[label], code, work.__globals__, right, wrong)
         text = f"{inspect.getdoc(work)}\n\n{_fenced(code, 'python')}*Result:*\n\n{result}"
         _show(_folded("Solution", text), f"Solution {label}\n{printed.getvalue()}")
 

@@ -57,7 +57,7 @@ def _files(student: bool) -> dict[Path, bytes]:
 
 # %% ../../nbs/support/course/handout.ipynb #8a0944e2
 def _shows_solutions(path: Path) -> bool:
-    marks = (b'@solution(\\"', b'code-summary: \\"Solution\\"')  # the second is from older copies
+    marks = (b'"@solution(', b'code-summary: \\"Solution\\"')  # the second is from older copies
     return path.is_file() and any(mark in path.read_bytes() for mark in marks)
 
 
@@ -70,6 +70,12 @@ def _require_room(target: Path, names: list[Path], student: bool) -> None:
         if _shows_solutions(path):
             words = "{path} holds solutions, so a student's copy cannot go there; pick a new folder"
             raise InputError.of("solutions-present", words, path=str(path))
+
+
+def _renumbered(target: Path, names: list[Path]) -> list[str]:
+    chapters = {name.name[2:]: name.name for name in names if name.match("nbs/[0-9][0-9]_*")}
+    there = sorted(path.name for path in target.glob("nbs/[0-9][0-9]_*.ipynb"))
+    return [name for name in there if chapters.get(name[2:], name) != name]
 
 
 def copy_course(folder: str | Path, student: bool = False) -> str:
@@ -93,10 +99,18 @@ def copy_course(folder: str | Path, student: bool = False) -> str:
     for name in new:
         (target / name).parent.mkdir(parents=True, exist_ok=True)
         (target / name).write_bytes(files[name])
-    kept = f", and left the {len(files) - len(new)} already there as they were"
+    done = f"Copied {len(new)} files to {target}"
+    if student:
+        done += ", without solutions"
+    if len(new) < len(files):
+        done += f", and left the {len(files) - len(new)} already there as they were"
+    if twins := _renumbered(target, list(files)):
+        done += (
+            f". These chapters now have other numbers, and are there twice: {', '.join(twins)}"
+            ". Move them out of nbs before you run nbdev-export"
+        )
     return (
-        f"Copied {len(new)} files to {target}{', without solutions' * student}"
-        f"{kept * (len(new) < len(files))}. To open the course:\n"
+        f"{done}. To open the course:\n"
         "  python -m pip install jupyterlab ipywidgets nbdev river changepoint-online\n"
         f'  cd "{target}"\n'
         "  python -m jupyterlab nbs/00_why_ranks.ipynb --notebook-dir ."
