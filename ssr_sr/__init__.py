@@ -108,13 +108,17 @@ _all_ = [
 _install_aliases()
 
 # %% ../nbs/support/init.ipynb #52eb208b
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
     if name in _HOMES:
         globals()[name] = getattr(importlib.import_module(f"ssr_sr.{_HOMES[name]}"), name)
         return globals()[name]
     if name.isidentifier() and importlib.util.find_spec(f"ssr_sr.{name}"):
         return importlib.import_module(f"ssr_sr.{name}")
     raise AttributeError(f"module 'ssr_sr' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

@@ -91,6 +91,13 @@ def test_npsr_limit(executor):
     assert NPSR(**design).limit == remote
 
 
+def test_a_function_that_uses_an_old_module_path(client):
+    from ssr_sr import reference
+
+    remote = client.submit(lambda: reference.theta0("t3")).result()
+    assert remote == reference.theta0("t3") > 0
+
+
 def test_a_client_is_told_from_its_executor(client):
     with pytest.raises(TypeError, match=r"get_executor\(\)"):
         ShiryaevRoberts(zeta=0.25, limit=4).delay(0.5, executor=client)

@@ -160,7 +160,7 @@ def test_watch_is_advised_only_options_that_it_takes(rng, median):
     for x in series:
         with collecting() as notes:
             result = watch(x, median, period=1)
-        for note in [*notes, result.summary().note]:
+        for note in [*notes, result._sentence().note]:
             note.worded(spelled)
         named |= {it.note.remedy.name for it in result.doubts if it.note.remedy}
         found |= {*kinds(result)}

@@ -177,6 +177,9 @@ class _Alias(ModuleType):
         old = self.__name__.removeprefix("ssr_sr.")
         return importlib.import_module("ssr_sr." + ALIASES.get(f"{old}.{name}", ALIASES[old]))
 
+    def __reduce__(self) -> tuple[Any, ...]:  # by name, as cloudpickle sends a real module
+        return importlib.import_module, (self.__name__,)
+
     def __dir__(self) -> list[str]:
         prefix = self.__name__.removeprefix("ssr_sr.") + "."
         strays = [key.removeprefix(prefix) for key in ALIASES if key.startswith(prefix)]

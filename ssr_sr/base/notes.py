@@ -78,13 +78,47 @@ class _Wording(string.Formatter):
         return _FORMS[spec](value) if spec in _FORMS else format(value, spec)
 
 # %% ../../nbs/support/base/notes.ipynb #4d5a47b1
+_MERGED_KINDS = {  # release 0.2.0 had a second name for each of these faults
+    "missing-value": "missing-values",
+    "dates-out-of-order": "out-of-order",
+    "not-one-series": "not-a-series",
+    "nested-series": "not-a-series",
+    "table-for-series": "not-a-series",
+    "unknown-distribution": "not-a-distribution",
+    "state-not-folder": "not-a-folder",
+}
+
+
+class _MergedKind(str):
+    """A kind that also equals the name it had, and is found under that name in a set or dict."""
+
+    former: str
+
+    def __eq__(self, other: object) -> bool:
+        return other in (str(self), self.former)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.former)
+
+
+def _current(kind: str) -> str:
+    if isinstance(kind, _MergedKind) or kind not in _MERGED_KINDS:
+        return kind
+    merged = _MergedKind(_MERGED_KINDS[kind])
+    merged.former = kind
+    return merged
+
+
 class Note:
     """Something to tell the user, as data. ``str(note)`` words it for Python.
 
     Attributes
     ----------
     kind : str
-        What it is about, such as "missing-values". Test this, never the words.
+        What it is about, such as "missing-values". Test this with ``==``, never the words.
     values : dict
         The numbers, names, `Option`s and other notes that the words are made from.
     template : str
@@ -92,7 +126,7 @@ class Note:
     """
 
     def __init__(self, kind: str, template: str, /, **values: Any):
-        self.kind, self.template, self.values = kind, template, values
+        self.kind, self.template, self.values = _current(kind), template, values
 
     @classmethod
     def joined(cls, *parts: Any, kind: str = "text") -> "Note":

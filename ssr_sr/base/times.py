@@ -121,7 +121,7 @@ def clock_of(labels: Any) -> Clock:
         if index.tz is None:
             return Clock(index.values)
         wall = index.tz_localize(None).values
-        return Clock(wall, wall - index.values)
+        return Clock(wall, wall - index.tz_convert(None).values)
     if index.dtype == object and index.inferred_type != "string":
         return _one_by_one(index)
     return Clock(np.full(len(index), "NaT", "M8[s]"))

@@ -87,7 +87,7 @@ class Results(Mapping[Hashable, Result]):
                 found["remedy"] = Option("arl0", needed)
         return Sentence(Note("rate", words, **found))
 
-    def summary(self, rows: Mapping[Hashable, Any] | None = None) -> Sentence:
+    def summary(self, rows: Mapping[Hashable, Any] | None = None) -> str:
         """Say in plain words what was found in each series, and give the overall rate.
 
         Twenty series are told in full, with those that alarmed chosen first. Others get one line.
@@ -101,6 +101,9 @@ class Results(Mapping[Hashable, Result]):
         -------
         str
         """
+        return str(self._sentence(rows))
+
+    def _sentence(self, rows: Mapping[Hashable, Any] | None = None) -> Sentence:
         in_full = set(sorted(self, key=lambda name: not self[name].alarms)[:_MOST_IN_FULL])
         lines: list[Any] = []
         assumed: dict[Chart, Note] = {}
@@ -144,7 +147,7 @@ class Results(Mapping[Hashable, Result]):
         )
 
     def __repr__(self) -> str:
-        return str(self.summary())
+        return self.summary()
 
     def _repr_html_(self) -> str:
         return as_html(self.summary())

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..base.notes import Sentence
 from ..base.text import as_html
 from ._facts import facts_of, rate_of
 from .alarms import Alarm
@@ -140,6 +141,9 @@ class Result:
         -------
         str
         """
+        return str(self._sentence(rows))
+
+    def _sentence(self, rows: Any = None) -> Sentence:
         return self._summary(rows).text(self.doubts, rate_of(self))
 
     def to_frame(self) -> Any:
@@ -175,7 +179,7 @@ class Result:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     def __repr__(self) -> str:
-        return str(self.summary())
+        return self.summary()
 
     def _repr_html_(self) -> str:
         return as_html(self.summary())

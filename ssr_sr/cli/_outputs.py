@@ -26,7 +26,7 @@ from ..jobs.outcome import Charted, Outcome
 # %% ../../nbs/support/cli/outputs.ipynb #dc7cdcf5
 def summary_text(charted: Sequence[Charted]) -> str:
     """Return what `ssr-sr monitor` prints."""
-    return for_shell(Outcome(charted).summary())
+    return for_shell(Outcome(charted)._sentence())
 
 # %% ../../nbs/support/cli/outputs.ipynb #8d2c5cbc
 def plain(value: Any) -> Any:

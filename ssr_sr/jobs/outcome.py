@@ -170,17 +170,20 @@ class Outcome(Sequence[Charted]):
         """Say whether any series has a new alarm, or one that stands for want of a restart."""
         return any(each.in_alarm() for each in self)
 
-    def summary(self) -> Sentence:
+    def summary(self) -> str:
         """Say in plain words what was found, by row, and what this run added."""
+        return str(self._sentence())
+
+    def _sentence(self) -> Sentence:
         if self[0].group is None:
-            found = self.result.summary(self[0].row_names())
+            found = self.result._sentence(self[0].row_names())
         else:
-            found = self.results.summary({each.group: each.row_names() for each in self})
+            found = self.results._sentence({each.group: each.row_names() for each in self})
         lines = (_progress(each) for each in self if each.first_new is not None)
         return Sentence(found, *(part for line in lines for part in ("\n", line)))
 
     def __repr__(self) -> str:
-        return str(self.summary())
+        return self.summary()
 
     def _repr_html_(self) -> str:
         return as_html(self.summary())
