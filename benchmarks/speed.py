@@ -258,7 +258,7 @@ def files() -> None:
 
 
 def jobs() -> None:
-    for row in (*speed_jobs.many_series(), *speed_jobs.command_help()):
+    for row in (*speed_jobs.many_series(), *speed_jobs.adding_a_day(), *speed_jobs.command_help()):
         within(*row)
 
 

@@ -1,14 +1,18 @@
-"""Many series at once, and the command's start. Each yields (work, against, ours, theirs)."""
+"""Many series, a daily job and the command's start. Each yields (work, against, ours, theirs)."""
 
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ssr_sr import ShiryaevRoberts, run_each
+from ssr_sr.jobs import Job
 
 Row = tuple[str, str, float, float]
 
@@ -40,3 +44,29 @@ def command_help() -> Iterator[Row]:
     script = "import sys; from ssr_sr.cli import main; sys.exit(main())"  # as pip writes it
     ours, theirs = _race(python(script), python("import numpy"), rounds=10)
     yield "`ssr-sr --help`", "importing numpy", ours, theirs
+
+
+def adding_a_day() -> Iterator[Row]:
+    """Time the whole command, on simulated minutes with a daily cycle."""
+    day, rng = 1440, np.random.default_rng(0)
+    script = "import sys; from ssr_sr.cli import main; main()"
+
+    def after(days: int, folder: Path) -> Callable[[], object]:
+        minutes = np.arange((days + 1) * day)
+        load = 50 + 5 * np.sin(2 * np.pi * minutes / day) + rng.standard_normal(len(minutes))
+        times = pd.date_range("2023-01-01", periods=len(minutes), freq="min")
+        rows = pd.DataFrame({"time": times, "load": load.round(3)})
+        saved, state, today = (folder / f"{days}{end}" for end in (".old", ".json", ".csv"))
+        Job(saved, auto=True).update(rows[:-day])
+        rows[-day:].to_csv(today, index=False)
+
+        def work() -> None:
+            shutil.copy(saved, state)
+            command = [sys.executable, "-c", script, "monitor", today, "--state", state]
+            assert b"1,440 new" in subprocess.run(command, check=True, capture_output=True).stdout
+
+        return work
+
+    with tempfile.TemporaryDirectory() as folder:
+        ours, theirs = _race(after(730, Path(folder)), after(30, Path(folder)), rounds=3)
+    yield "A job adds a day to two years of minutes", "to a month", ours, theirs

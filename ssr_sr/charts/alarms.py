@@ -60,6 +60,14 @@ class Alarm:
     change_interval: tuple[int, int] | None = field(default=None, compare=False)
     size_interval: tuple[float, float] | None = field(default=None, compare=False)
 
+    def __getattribute__(self, name: str) -> Any:
+        if name not in ("index", "label", "side"):  # the rest is worked out when first asked for
+            fields = object.__getattribute__(self, "__dict__")
+            if (explain := fields.get("_explain")) is not None:
+                fields.update(explain())
+                fields.pop("_explain", None)
+        return object.__getattribute__(self, name)
+
 # %% ../../nbs/support/charts/alarms.ipynb #6a8cf74b
 def _step(engine: Engine, options: Options, side: str, values: np.ndarray, seasons: Any) -> Step:
     earliest = len(engine.reference) if seasons is None else 0
@@ -86,20 +94,31 @@ def explain_alarm(
     """
     assert trace.alarm is not None
     at, side = trace.alarm
-    seen = slice(at + 1)
-    step = _step(engine, options, side, values[seen], None if seasons is None else seasons[seen])
-    guess = step.earliest + engine.change_point(trace) if change is None else change
-    with np.errstate(all="ignore"):
-        starts, (low, high) = step.intervals(guess)
-        change = nearest(guess, starts) if change is None else change
-        size = step.size(change)
-    starts = min(starts[0], change), max(starts[1], change)
-    start, first, last = (int(positions[k - step.earliest]) for k in (change, *starts))
-    index = int(positions[at])
-    where = index, label(index), side, start, label(start)
-    if not math.isfinite(size):
-        return Alarm(*where, None, (first, last))
-    return Alarm(*where, size, (first, last), (min(size, low), max(size, high)))
+    seen, index = slice(at + 1), int(positions[at])
+    values = values[seen].copy()  # the user's own array may change before they ask
+    guess = engine.change_point(trace) if change is None else change
+
+    def explain() -> dict[str, Any]:
+        step = _step(engine, options, side, values, None if seasons is None else seasons[seen])
+        began = step.earliest + guess
+        with np.errstate(all="ignore"):
+            starts, (low, high) = step.intervals(began)
+            began = nearest(began, starts) if change is None else began
+            size = step.size(began)
+        places = began, min(starts[0], began), max(starts[1], began)
+        start, first, last = (int(positions[k - step.earliest]) for k in places)
+        known = math.isfinite(size)
+        return {
+            "change_index": start,
+            "change_label": label(start),
+            "size": size if known else None,
+            "change_interval": (first, last),
+            "size_interval": (min(size, low), max(size, high)) if known else None,
+        }
+
+    alarm = object.__new__(Alarm)
+    vars(alarm).update(index=index, label=label(index), side=side, _explain=explain)
+    return alarm
 
 
 def paper_estimate(result: Any) -> tuple[int, float | None]:

@@ -34,7 +34,7 @@ def restore(content: dict[str, Any]) -> Stream:
         values = content["values"]
         if not isinstance(values, np.ndarray):
             values = list(map(saved.decode_number, values))
-        labels = list(map(saved.decode_label, content["labels"]))
+        labels = saved.decode_labels(content["labels"])
         stream = resume(chart, options, values, labels, content["notes"])
         own = ("chart", "options", "values", "labels", "notes")
         stream._other_fields = {name: content[name] for name in content if name not in own}

@@ -23,8 +23,9 @@ from ..base.times import index_of
 from . import saved
 from ._agreeing_engine import explain_run
 from ._calendar import seasons_of
+from ._labels import Labels
 from .alarms import Alarm, explain_alarm, label_at, warn_if_swamped
-from .batch import run_chart, screen
+from .batch import run_chart, screen, with_gaps
 from .results import Result
 from ..method.options import Options
 from ..method.ranked import FULL, MISSING, UNBOUNDED, UNBOUNDED_MESSAGE
@@ -46,7 +47,7 @@ class Stream:
         self.notes: dict[str, Any] = {}
         self._other_fields: dict[str, Any] = {}  # of the file that it came from, such as a job's
         self._values = array("d")
-        self._labels: list[Any] = []  # as far as the last value that was given one
+        self._labels = Labels()  # as far as the last value that was given one
         self._seasons = array("q") if chart.period > 1 else None
         self._torn = True
         self._mend()
@@ -55,11 +56,13 @@ class Stream:
         """Work everything out again from the history, if a change was cut short."""
         if not self._torn:
             return
-        del self._labels[self.n :]
+        self._labels.truncate(self.n)
         if self._seasons is not None:
             del self._seasons[self.n :]
         self._alarms: list[Alarm] = []
+        self._raised: list[Alarm] = []  # the same, but safe from a user who clears that list
         self._n_missing = 0
+        self._paths = [np.empty((3, 0))]  # of the values that came in series, and not one by one
         self._start = self._clock = 0  # position of the last restart, and values seen before it
         self._live: Any = self.chart._engine.live(self.options)
         self._step: Callable[[float], int] = self._live.step
@@ -105,7 +108,7 @@ class Stream:
                 self._add_labels([] if label is None else [label])
                 seasons.extend(self._seasons_from(first, first + 1))
             finally:
-                del self._labels[labelled:]
+                self._labels.truncate(labelled)
         self._live.seek(seasons[first])
 
     def _seasons_from(self, first: int, stop: int) -> list[int]:
@@ -139,10 +142,10 @@ class Stream:
             words = "skipped 1 missing value; stream.n_missing counts it and any later ones"
             tell(Note("missing-values", words, count=1, first=self.n))
 
-    def _add_labels(self, labels: list[Any]) -> None:
-        if labels:
+    def _add_labels(self, labels: Any) -> None:
+        if len(labels):
             self._labels.extend(range(len(self._labels), self.n))
-            self._labels += [n if it is None else it for n, it in enumerate(labels, self.n)]
+            self._labels.extend(labels)
 
     def _label(self, position: int) -> Any:
         return label_at(self._labels if position < len(self._labels) else None, position)
@@ -164,12 +167,13 @@ class Stream:
             trace = engine.trace(values, options, self._clock, False, seasons)
             alarm = explain_alarm(engine, options, trace, values, positions, self._label, seasons)
         self._alarms.append(alarm)
+        self._raised.append(alarm)
         if not options.restart:
             self._live.silence()
             return alarm
         self._start, self._clock = stop, self._clock + len(values)
         if engine.autocorrelated:
-            self._live.resume()
+            self._live.resume(run)
         else:
             self._live.restart(self._clock)
         return alarm
@@ -184,10 +188,12 @@ class Stream:
                 places = None if seasons is None else seasons[done:]
                 paths, side = self._live.feed(values[done:], places)
                 done += paths.shape[1]
+                if self.chart.autocorrelated:  # the others are quick to chart again
+                    self._paths.append(paths.copy())
                 if side:
                     self._raise_alarm(int(positions[done - 1]) + 1)
 
-    def _take(self, values: np.ndarray, labels: list[Any]) -> None:
+    def _take(self, values: np.ndarray, labels: Any) -> None:
         """Add to the history and catch up; after an error or an interrupt, nothing was added."""
         self._mend()
         first, labelled = self.n, len(self._labels)
@@ -199,7 +205,8 @@ class Stream:
             self._values.frombytes(values.tobytes())
             self._catch_up(first)
         except BaseException:
-            del self._values[first:], self._labels[labelled:]
+            del self._values[first:]
+            self._labels.truncate(labelled)
             raise
         self._torn = False
 
@@ -207,7 +214,7 @@ class Stream:
         """Take a whole series, with its pandas labels if it has any, and return the new alarms."""
         series, before = as_observations(x), len(self.alarms)
         warn_if_swamped(self.chart._engine, self.options, screen(series, self.options))
-        self._take(series.values, [] if series.labels is None else list(series.labels))
+        self._take(series.values, [] if series.labels is None else series.labels)
         return self._alarms[before:]
 
     @property
@@ -253,13 +260,26 @@ class Stream:
     def result(self) -> Result:
         """Return the `Result` of everything so far, to print, plot or tabulate."""
         self._mend()
-        labels = None
-        if self._labels:
-            labels = index_of([*self._labels, *range(len(self._labels), self.n)])
-        return run_chart(self.chart, Observations(np.array(self._values), labels), self.options)
+        series = Observations(np.array(self._values), self._index())
+        self._paths = [paths := np.hstack(self._paths)]
+        if not 0 < paths.shape[1] == self.n - self._n_missing:
+            return run_chart(self.chart, series, self.options)
+        upper, lower, scores = with_gaps(list(paths.copy()), np.isnan(series.values))
+        seasons = None if self._seasons is None else np.array(self._seasons)
+        alarms = list(self._raised)
+        return Result(self.chart, self.options, *series, scores, (upper, lower), alarms, seasons)
+
+    def _index(self) -> Any:
+        if not len(self._labels):
+            return None
+        import pandas as pd
+
+        labels, unlabelled = self._labels.whole(), range(len(self._labels), self.n)
+        return pd.Index([*labels, *unlabelled] if unlabelled else labels)
 
     def content(self) -> dict[str, Any]:
         """Return what `save` writes: plain JSON values, but for an array of the observations."""
+        self._mend()
         if json.loads(json.dumps(self.notes, allow_nan=False)) != self.notes:
             words = "notes must be plain JSON: text keys, and lists rather than tuples"
             raise InputTypeError.of("unsavable-notes", words)
@@ -267,7 +287,7 @@ class Stream:
             "chart": self.chart.settings(),
             "options": dataclasses.asdict(self.options),
             "values": np.array(self._values),
-            "labels": list(map(saved.encode_label, self._labels[: self.n])),
+            "labels": self._labels.spelled(),
             "notes": self.notes,
         }
 
@@ -276,13 +296,13 @@ class Stream:
         saved.write_state(path, self.content())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return resume, (self.chart, self.options, self._values, self._labels, self.notes)
+        return resume, (self.chart, self.options, self._values, self._labels[:], self.notes)
 
     def __repr__(self) -> str:
         return f"<Stream of {self.chart!r}: {self.n:,} values, {len(self.alarms):,} alarms>"
 
 
-def resume(chart: Any, options: Options, values: Any, labels: list[Any], notes: dict) -> Stream:
+def resume(chart: Any, options: Options, values: Any, labels: Any, notes: dict) -> Stream:
     """Rebuild a stream from its history."""
     stream = Stream(chart, options)
     values = np.array(values if hasattr(values, "__len__") else list(values), float)

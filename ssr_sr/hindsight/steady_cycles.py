@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .cycles import likeliest_periods
+from .cycles import RECENT, likeliest_periods
 from ..method.patterns import less_moving_average, tamed
 
 # %% ../../nbs/support/hindsight/steady_cycles.ipynb #1c0cdc87
@@ -22,7 +22,6 @@ _CYCLES_OFF_CALENDAR = 6  # fewer could be a dozen evenly spaced steps, up and d
 _LEAST_LIKENESS = 0.75  # far cycles against neighbours: the cosine of a drift by a ninth of a cycle
 _LAGS = 3  # two make a summed walk or a pendulum white, and one more allows for noise on top
 _REACH = 6.0  # median absolute deviations, or 4 sd of the normal: where values are pulled in
-_RECENT = 2**16  # values that are searched; three weeks of minutes are 30,240
 _CANDIDATES = 2  # from the values, and from their differences
 
 
@@ -142,7 +141,7 @@ def steady_period(values: np.ndarray, slots: np.ndarray, calendar: Sequence[int]
     >>> steady_period(np.random.default_rng(0).normal(size=70) + 5 * (days % 7 > 4), days)
     7
     """
-    kept = np.flatnonzero(np.isfinite(values))[-_RECENT:]
+    kept = np.flatnonzero(np.isfinite(values))[-RECENT:]
     longest = len(kept) // _FEWEST_CYCLES
     if longest < 4:
         return 1

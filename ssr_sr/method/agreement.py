@@ -143,9 +143,10 @@ class Agreeing:
         self._pattern, self._season = Pattern(self._period), 0
         self._start(clock, self._priors)
 
-    def resume(self) -> None:
-        """Start again after an alarm, keeping what was learnt about the noise and the cycle."""
-        ended, change = self._chart.copy(), self._change()
+    def resume(self, run: Run | None = None) -> None:
+        """Start again after the alarm of the `last_run`, keeping the noise models and the cycle."""
+        ended = self._chart.copy()
+        change = int(ended["first"][0]) + (run or self.last_run()).change
         clock, shifted = int(ended["clock"][0]), self._history[change : ended["stored"][0]]
         if self._period > 1:
             self._pattern.mark_change(clock - int(shifted["clock"][0]))

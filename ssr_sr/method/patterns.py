@@ -119,7 +119,7 @@ _CYCLES_KEPT = 32  # the pattern's error then adds 3% to the variance of the noi
 _ROUNDING = 1e-9  # of the values: a move this small is no move
 _FAR = 3.0  # a fit that moves by more than this many sd of the noise; chance gives at most 0.7
 _FIT_SHARE = 8  # fit when the number of cycles has grown by an eighth,
-_LONGEST_WAIT = 4096  # but within this many values, or half the cycles kept if that is longer
+_LONGEST_WAIT = 4096  # but within this many values, or the cycles kept if that is longer
 
 
 class Pattern:
@@ -151,7 +151,7 @@ class Pattern:
         self._dropped += surplus
         self._changes = [at for at in self._changes if at > self._dropped]
         cycles = (self._dropped + len(self.values)) // self.period
-        longest = max(_LONGEST_WAIT // self.period, _CYCLES_KEPT // 2)
+        longest = max(_LONGEST_WAIT // self.period, _CYCLES_KEPT)
         self.room = self.period * min(max(cycles // _FIT_SHARE, 1), longest)
 
         usable = np.flatnonzero(np.abs(np.array(self.values)) < _LARGEST)
