@@ -19,7 +19,6 @@ import numpy as np
 from ..base.notes import InputError, InputTypeError, Note, Option, tell
 from ..base.observations import Observations, as_float, as_observations
 from ..base.progress import tracked
-from ..base.times import index_of
 from . import saved
 from ._agreeing_engine import explain_run
 from ._calendar import seasons_of
