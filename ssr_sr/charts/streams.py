@@ -19,6 +19,7 @@ import numpy as np
 from ..base.notes import InputError, InputTypeError, Note, Option, tell
 from ..base.observations import Observations, as_float, as_observations
 from ..base.progress import tracked
+from ..base.times import index_of
 from . import saved
 from ._agreeing_engine import explain_run
 from ._calendar import seasons_of
@@ -147,7 +148,8 @@ class Stream:
             self._labels.extend(labels)
 
     def _label(self, position: int) -> Any:
-        return label_at(self._labels if position < len(self._labels) else None, position)
+        labels: Any = self._labels if position < len(self._labels) else None
+        return label_at(labels, position)
 
     def _present(self, start: int, stop: int) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
         """Return the values of a stretch that are not missing, their positions and seasons."""
@@ -271,10 +273,8 @@ class Stream:
     def _index(self) -> Any:
         if not len(self._labels):
             return None
-        import pandas as pd
-
         labels, unlabelled = self._labels.whole(), range(len(self._labels), self.n)
-        return pd.Index([*labels, *unlabelled] if unlabelled else labels)
+        return index_of([*labels, *unlabelled] if unlabelled else labels)
 
     def content(self) -> dict[str, Any]:
         """Return what `save` writes: plain JSON values, but for an array of the observations."""
