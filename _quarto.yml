@@ -23,10 +23,10 @@ website:
     contents:
       - text: Home
         href: index.qmd
-      - section: From data to an alarm
+      - text: "0. Why ranks?"
+        href: nbs/00_why_ranks.ipynb
+      - section: "I. The paper's method"
         contents:
-          - text: "0. Why ranks?"
-            href: nbs/00_why_ranks.ipynb
           - text: "1. Signs and sequential ranks"
             href: nbs/01_ranks.ipynb
           - text: "2. Ties"
@@ -39,8 +39,6 @@ website:
             href: nbs/05_recursions.ipynb
           - text: "6. The NPSR chart"
             href: nbs/06_npsr.ipynb
-      - section: False alarms and delays
-        contents:
           - text: "7. Run lengths"
             href: nbs/07_run_lengths.ipynb
           - text: "8. Run lengths without simulation"
@@ -53,42 +51,42 @@ website:
             href: nbs/11_npsr_limits.ipynb
           - text: "12. Delays"
             href: nbs/12_delays.ipynb
-      - section: Charts on real data
-        contents:
           - text: "13. When did it change?"
             href: nbs/13_change_points.ipynb
           - text: "14. Charts"
             href: nbs/14_charts.ipynb
           - text: "15. Two laboratories"
             href: nbs/15_application.ipynb
+      - section: "II. Real streams"
+        contents:
           - text: "16. No known median"
             href: nbs/16_unknown_median.ipynb
           - text: "17. Changes of scale"
             href: nbs/17_scale.ipynb
-          - text: "18. Checking the assumptions"
-            href: nbs/18_assumptions.ipynb
-          - text: "19. Real data"
-            href: nbs/19_real_data.ipynb
-          - text: "20. Which chart for my data?"
-            href: nbs/20_which_chart.ipynb
-      - section: The paper, checked
+          - text: "18. A shift of any size"
+            href: nbs/18_mixture.ipynb
+          - text: "19. Seasons"
+            href: nbs/19_seasons.ipynb
+          - text: "20. Streams with memory"
+            href: nbs/20_autocorrelation.ipynb
+          - text: "21. Hindsight"
+            href: nbs/21_hindsight.ipynb
+      - section: "III. Choosing and practice"
         contents:
-          - text: "21. The paper's tables"
-            href: nbs/21_paper_tables.ipynb
-          - text: "22. The three charts compared"
-            href: nbs/22_comparisons.ipynb
-          - text: "23. Errata"
-            href: nbs/23_errata.ipynb
-      - section: Beyond the paper
+          - text: "22. Checking the assumptions"
+            href: nbs/22_assumptions.ipynb
+          - text: "23. Real data"
+            href: nbs/23_real_data.ipynb
+          - text: "24. Which chart for my data?"
+            href: nbs/24_which_chart.ipynb
+      - section: "Appendix. The paper, reproduced"
         contents:
-          - text: "24. A shift of any size"
-            href: nbs/24_mixture.ipynb
-          - text: "25. Seasons"
-            href: nbs/25_seasons.ipynb
-          - text: "26. Streams with memory"
-            href: nbs/26_autocorrelation.ipynb
-          - text: "27. Hindsight"
-            href: nbs/27_hindsight.ipynb
+          - text: "25. The paper's tables"
+            href: nbs/25_paper_tables.ipynb
+          - text: "26. The three charts compared"
+            href: nbs/26_comparisons.ipynb
+          - text: "27. Errata"
+            href: nbs/27_errata.ipynb
       - nbs/notation.ipynb
       - nbs/bibliography.ipynb
       - section: Manual

@@ -62,7 +62,7 @@ def shown(cell):
 
 
 each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
-WRITTEN_OUT = {1, 3, 4, 5, 6, 10, 24, 25, 26, 27}  # their explorers use the chapter's own code
+WRITTEN_OUT = {1, 3, 4, 5, 6, 10, 18, 19, 20, 21}  # their explorers use the chapter's own code
 
 
 @each_chapter
