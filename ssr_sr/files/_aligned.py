@@ -14,7 +14,7 @@ from itertools import combinations, islice, pairwise
 from typing import NamedTuple
 
 from ._cells import PADDING, Grid, Row, shape_of
-from ._header import SAMPLE_ROWS, find_body, is_rule, pattern_of
+from ._header import LONGEST_LINE, SAMPLE_ROWS, find_body, is_rule, pattern_of
 from ._spellings import DATA, cell_kind, time_kind
 from ._words import SIGN_NAMES, UNIT_NAMES, is_unit, places_of, summary_kind, words_of
 
@@ -22,6 +22,7 @@ from ._words import SIGN_NAMES, UNIT_NAMES, is_unit, places_of, summary_kind, wo
 Span = tuple[int, int]
 _WORD = re.compile(r'"[^"]*"(?![^ \t])|[^ \t]+')
 _GLUES = ("date", "stamp", "unit", "phrase", "sign")
+_DATE_WORDS = 5  # at most, as in 'Sat Jan 13 17:07:00 2024'
 _SIGNS = ("-", "+", "−", "–", "<", ">")
 
 
@@ -60,12 +61,12 @@ def _is_wordy_time(text: str) -> bool:
 
 def _spans(line: str, glues: Sequence[str]) -> list[Span]:
     """Return where the cells of a line stand."""
-    waiting = [word.span() for word in _WORD.finditer(line)][line.startswith("# ") :]
+    waiting = [word.span() for word in _WORD.finditer(line, 2 if line.startswith("# ") else 0)]
     spans: list[Span] = []
     while waiting:
         start, count = waiting[0][0], 1
         if "date" in glues:  # '13 Jan 2024' and '5:07 PM'
-            runs = range(2, min(len(waiting), 5) + 1)
+            runs = range(2, min(len(waiting), _DATE_WORDS) + 1)
             dates = (k for k in runs if _is_wordy_time(line[start : waiting[k - 1][1]]))
             count = max(dates, default=1)
         end = waiting[count - 1][1]
@@ -173,12 +174,8 @@ def _misnamed(names: Row, rows: list[Row]) -> bool:
         said = set(words_of(name))
         fragments = all(cell in (*_SIGNS, "AM", "PM") or is_unit(cell) for cell in cells)
         letters = all(re.fullmatch("[A-Z]", cell) for cell in cells)  # line A is not in amperes
-        if (
-            fragments
-            and set(cells) != {"-"}
-            and not letters
-            and said.isdisjoint(SIGN_NAMES | UNIT_NAMES)
-        ):
+        rightly_named = not said.isdisjoint(SIGN_NAMES | UNIT_NAMES)
+        if fragments and set(cells) != {"-"} and not (letters or rightly_named):
             return True
     return False
 
@@ -194,12 +191,13 @@ def _choose(shapes: Counter[str], header: str | None) -> _Layout:
         )
 
     def faults(layout: _Layout) -> tuple[int, ...]:
+        """Return a key by which the best layout sorts first. The gravest fault comes first."""
         rows = {shape: _texts(shape, layout.cut(shape)) for shape in shapes}
         fitting = {shape: row for shape, row in rows.items() if layout.suits(row)}
         unfit = shapes.total() - sum(map(shapes.__getitem__, fitting))
         names = () if header is None else _texts(header, _spans(header, layout.glues))
         if names and (len(names) != len(layout.kinds) or _misnamed(names, list(fitting.values()))):
-            unfit += 1 + shapes.total() // 2
+            unfit += 1 + shapes.total() // 2  # the header outweighs half of the rows
         numbers = max(list(map(cell_kind, row)).count("number") for row in rows.values())
         return (
             not numbers,
@@ -222,13 +220,15 @@ def split_aligned(read_lines: Callable[[], Iterable[str]], names: Sequence[str])
     def lines() -> Iterable[str]:
         return (line.rstrip(PADDING).expandtabs() for line in read_lines())
 
-    head = [line[:5000] for line in islice(filter(None, lines()), SAMPLE_ROWS)]
+    head = [line[:LONGEST_LINE] for line in islice(filter(None, lines()), SAMPLE_ROWS)]
     place = _header_line(head, names)
     below = islice(filter(None, lines()), 0 if place is None else place + 1, None)
     counts = Counter(map(shape_of, below))
     shapes, few = Counter[str](), counts.total() / 2
     for shape, count in counts.most_common(SAMPLE_ROWS // 2):
-        row = tuple(words(shape)) if len(shape) < 5000 and not shape.startswith("# ") else ()
+        if len(shape) >= LONGEST_LINE or shape.startswith("# "):
+            continue
+        row = tuple(words(shape))
         if pattern_of(row) and not (count < few and len(row[0]) > 1 and summary_kind(row[0])):
             shapes[shape] = count
     header = None if place is None else shape_of(head[place])

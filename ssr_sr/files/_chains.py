@@ -14,6 +14,7 @@ import numpy as np
 from ._cells import Column, shape_of
 from ._spellings import cell_kind, match_time, spelled_fields
 from ._table import Table
+from ._times import COMPACT_DATES, SERIAL_DAYS
 from ._words import CLOCK_WORDS, DATE_WORDS, DURATION_WORDS, PART_NAMES, words_of
 
 # %% ../../nbs/support/files/chains.ipynb #f9f321fe
@@ -36,6 +37,11 @@ RANGES = {
     "year": (0, 2999), "quarter": (1, 4), "month": (1, 12), "week": (0, 53), "day": (0, 366),
     "yearday": (1, 366), "hour": (0, 2400), "minute": (0, 59), "second": (0, 59),
 }  # fmt: skip
+_UNNAMED_YEARS = 1700, 2100  # with no header, other numbers are more likely measurements
+_WHOLE_SHARE = 0.9  # of a part's cells; a few slips are refused later, each by its row
+_CELLS_TRIED = 20  # against each spelling, which is slow
+_ROWS_TRIED = 200  # for the order of the clock among rows that share a date
+_NEIGHBOURS = 12  # columns in which to seek the next part: room for two times of six parts
 
 
 def is_named(table: Table, at: int, words: Collection[str]) -> bool:
@@ -45,15 +51,15 @@ def is_named(table: Table, at: int, words: Collection[str]) -> bool:
 
 def _is_spelled(table: Table, at: int, kind: str) -> bool:
     """Say whether most of a column's first cells are spelled as one kind of time."""
-    shapes = [shape_of(cell) for cell in table.sample(at)[:20]]
+    shapes = [shape_of(cell) for cell in table.sample(at)[:_CELLS_TRIED]]
     good = {shape for shape in set(shapes) if match_time(shape, kind)}
-    return sum(shape in good for shape in shapes) >= len(shapes) / 2 > 0
+    return bool(shapes) and sum(shape in good for shape in shapes) >= len(shapes) / 2
 
 
 def _is_whole(table: Table, at: int, least: int, most: int) -> bool:
     cells = [re.sub(r"\.0$", "", cell) for cell in table.sample(at) if cell_kind(cell) != "text"]
     good = sum(cell.isdecimal() and len(cell) < 9 and least <= int(cell) <= most for cell in cells)
-    return table.kinds[at] == "number" and good >= 0.9 * len(cells) > 0
+    return table.kinds[at] == "number" and bool(cells) and good >= _WHOLE_SHARE * len(cells)
 
 
 def _is_hour(table: Table, at: int) -> bool:
@@ -77,10 +83,10 @@ def plays(table: Table, at: int, part: str, by_name: bool = True) -> bool:
             return False
         if part == "period":  # lot 2024-57 has the shape of a month
             fields = spelled_fields(Column.of(table.sample(at)), part)
-            return fields.get("month", np.ones(1)).max() <= 13
+            return fields.get("month", np.ones(1)).max() <= 13  # some accounts have 13 periods
         return not (by_name and is_length_of_time(table, at))
     if part == "serial":
-        fits = _is_whole(table, at, 10_000, 80_000) or _is_whole(table, at, 1000_01_01, 2999_12_31)
+        fits = _is_whole(table, at, *SERIAL_DAYS) or _is_whole(table, at, *COMPACT_DATES)
         return is_named(table, at, DATE_WORDS) and fits
     if part == "compact clock":
         plainly_named = bool(words) and set(words) <= CLOCK_WORDS - PART_NAMES["hour"]
@@ -105,14 +111,14 @@ def _belongs(table: Table, last: int, at: int, part: str) -> bool:
         return True
     if part == "compact clock" and any(re.match(r"0\d", cell) for cell in table.sample(at)):
         return True
-    head = table.grid.take(slice(200))  # or it runs one way among the rows that share a date
+    head = table.grid.take(slice(_ROWS_TRIED))  # or it runs one way among rows that share a date
     fields = spelled_fields(head.column(at), part)
     minutes = fields.get("hour", np.zeros(len(head))) * 60 + fields.get("minute", 0)
     steps = np.diff(minutes)[np.diff(head.column(last).distinct()[0]) == 0]
     return len(steps) > 1 and len(set(np.sign(steps)) - {0}) == 1
 
 
-def _grown(table: Table, chain: Chain, free: Collection[int]) -> Chain:
+def _extended(table: Table, chain: Chain, free: Collection[int]) -> Chain:
     """Add finer parts to a chain while there are any."""
     last, part = list(chain.items())[-1]
     if part == "date":
@@ -120,15 +126,14 @@ def _grown(table: Table, chain: Chain, free: Collection[int]) -> Chain:
         if any(fields[name].any() for name in fields.keys() & {"hour", "minute"}):
             part = "clock"
     nearest = sorted(set(free) - set(chain), key=lambda at: (abs(at - last), at < last))
+    # With no header, 1958 3 is a year and a month if another number follows.
+    unnamed_date = "year" in chain.values() and not any(table.names)
     for follower in FOLLOWERS.get(part, ()):
-        # With no header, 1958 3 is a year and a month if another number follows.
-        by_place = (
-            follower in ("month", "day") and "year" in chain.values() and not any(table.names)
-        )
-        for at in nearest[:12]:
+        by_place = unnamed_date and follower in ("month", "day")
+        for at in nearest[:_NEIGHBOURS]:
             blind = by_place and at == last + 1 and "number" in table.kinds[at + 1 :]
             if plays(table, at, follower, not blind) and _belongs(table, last, at, follower):
-                return _grown(table, chain | {at: follower}, free)
+                return _extended(table, chain | {at: follower}, free)
     return chain
 
 
@@ -138,9 +143,9 @@ OPENERS = ("date", "period", "serial", "year", "month", "day", "clock", "hour")
 def chain_from(table: Table, at: int, free: Collection[int]) -> Chain | None:
     """Return the chain that a column opens, if it is more than a column of numbers."""
     for part in OPENERS:
-        unnamed_year = part == "year" and not any(table.names) and _is_whole(table, at, 1700, 2100)
-        if unnamed_year or plays(table, at, part):
-            chain = _grown(table, {at: part}, free)
+        unnamed_year = part == "year" and not any(table.names)
+        if (unnamed_year and _is_whole(table, at, *_UNNAMED_YEARS)) or plays(table, at, part):
+            chain = _extended(table, {at: part}, free)
             if len(chain) > 1 or table.kinds[at] != "number":
                 return chain
     return None

@@ -20,13 +20,15 @@ from . import _source
 from ._aligned import split_aligned, words
 from ._cells import PADDING, SLACK, Grid, shape_of
 from ._durations import is_duration
-from ._header import SAMPLE_ROWS, pattern_of
+from ._header import LONGEST_LINE, SAMPLE_ROWS, WIDEST, pattern_of
 from ._numbers import spell
 from ._spellings import DATA, cell_kind
 from ._words import COUNTER_NAME, is_unit
 
 # %% ../../nbs/support/files/delimited.ipynb #abf41f1a
 NO_SEPARATOR = "\x1f"  # for a file of one column
+_SAMPLE_BYTES = 500_000  # in which to look for SAMPLE_ROWS lines that are not blank
+_NAMED_ROWS = 20  # lines that must all be laid out as R does it
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -51,7 +53,7 @@ class _Trial(NamedTuple):
 def _try(separator: str, shapes: list[str]) -> _Trial:
     rows = {shape: _cells(shape, separator) for shape in set(shapes)}
     digits = {
-        shape: sum(max(cell.count("1"), 1) for cell in row[:50] if cell_kind(cell) in DATA)
+        shape: sum(max(cell.count("1"), 1) for cell in row[:WIDEST] if cell_kind(cell) in DATA)
         for shape, row in rows.items()
     }
     widths = [len(rows[shape]) for shape in shapes]
@@ -68,8 +70,8 @@ def _comma_or_space(comma: _Trial, space: _Trial, shapes: list[str], decimal: st
     """Choose for lines such as 'S1 250,35', which both cut well."""
     if comma.headed:
         return ","
-    telling = sum(bool(re.search(r"  |[-+] |^[-+.,:/1]+ |1 [^\W\d]+$", shape)) for shape in shapes)
-    if space.headed or decimal == "," or telling > comma.holding / 2:
+    spaced = sum(bool(re.search(r"  |[-+] |^[-+.,:/1]+ |1 [^\W\d]+$", shape)) for shape in shapes)
+    if space.headed or decimal == "," or spaced > comma.holding / 2:
         return " "
     if decimal == ".":
         return ","
@@ -81,6 +83,10 @@ def _comma_or_space(comma: _Trial, space: _Trial, shapes: list[str], decimal: st
     )
 
 
+_HEADER_ODDS = 4  # times the digits, for spaces to beat a header: settings are full of spaces
+_CLEAR_LEAD = 1.25  # lines cut for each that is one number, beyond which a file is not one column
+
+
 def find_separator(lines: list[str], decimal: str | None) -> str:
     """Return the separator of some lines, or `NO_SEPARATOR` if they are one column."""
     shapes = [shape_of(line) for line in lines]
@@ -90,19 +96,20 @@ def find_separator(lines: list[str], decimal: str | None) -> str:
     alone = {shape: next(iter(_cells(shape, NO_SEPARATOR)), "") for shape in set(shapes)}
     spelled = {shape: spell(cell) for shape, cell in alone.items()}
     whole = [at for at, shape in enumerate(shapes) if spelled[shape] or is_duration(alone[shape])]
-    doubt = 4 if chosen.headed else 1  # settings above a table are full of spaces
-    if space.holding > 2 * len(whole) and space.digits > doubt * chosen.digits:
+    odds = _HEADER_ODDS if chosen.headed else 1
+    if space.holding > 2 * len(whole) and space.digits > odds * chosen.digits:
         if chosen.holding <= space.holding / 2:
             return " "
         if best == ",":
             return _comma_or_space(comma, space, shapes, decimal)
-    if not whole or chosen.holding > 1.25 * len(whole):
+    if not whole or chosen.holding > _CLEAR_LEAD * len(whole):
         return best
     first = whole[0]
     if comma.holding > len(whole) and first and comma.widths[first - 1] > 1 and decimal != ",":
         return ","
+    within_numbers = [" "] if decimal == "," else [",", " "]  # '1,5' and '1 500' may be two cells
     has_unit = getattr(spelled[shapes[first]], "unit", "")
-    for separator in "" if has_unit else " " if decimal == "," else ", ":
+    for separator in [] if has_unit else within_numbers:
         widths = trials[separator].widths
         cut = [widths[at] for at in whole]
         header = widths[first - 1] if first else min(cut)
@@ -139,6 +146,7 @@ def split_plainly(data: bytes, separator: str) -> Grid:
 
 # %% ../../nbs/support/files/delimited.ipynb #ccaa9535
 _IS_PADDING = np.isin(np.arange(256), [ord(each) for each in PADDING if each.isascii()])
+_NEWLINE, _SPACE, _QUOTE = b'\n "'
 _WIDE_PADDING = [each.encode() for each in PADDING if not each.isascii()]
 _BLOCK = 1 << 18  # bytes at a time, which stay in the processor's cache
 
@@ -157,25 +165,25 @@ def split_quickly(data: bytes, separator: str) -> Grid | None:
     plainly_padded = data.isascii() or all(each not in data for each in _WIDE_PADDING)
     if not (separator.isascii() and plainly_padded):
         return None
-    data += b"\n" * (not data.endswith(b"\n")) + SLACK
+    data += SLACK if data.endswith(b"\n") else b"\n" + SLACK
     text, pieces, count = np.frombuffer(data, np.uint8), [], 0
-    padded = b'"' in data or data[0] <= 32
+    padded = b'"' in data or data[0] <= _SPACE
     for start in range(0, len(text) - len(SLACK), _BLOCK):
         block = text[: -len(SLACK)][start : start + _BLOCK + 1]  # one more, to see across blocks
-        cuts = (block == ord(separator)) | (block == 10)
+        cuts = (block == ord(separator)) | (block == _NEWLINE)
         pieces.append(np.flatnonzero(cuts[:_BLOCK]).astype(np.int32) + start)
-        blank = (block <= 32) & ~cuts
+        blank = (block <= _SPACE) & ~cuts
         padded = padded or bool((blank[1:] & cuts[:-1] | blank[:-1] & cuts[1:]).any())
         if (count := count + len(pieces[-1])) > _source.MAX_CELLS:
             return None  # too many, unless most rows are blank
     ends = np.concatenate(pieces)
     pieces.clear()
     starts = np.concatenate([np.zeros(1, np.int32), ends[:-1] + 1])
-    lasts = np.flatnonzero(text[ends] == 10)
+    lasts = np.flatnonzero(text[ends] == _NEWLINE)
     if len(lasts) > 2 * _source.MAX_ROWS or (ends - starts).max() > csv.field_size_limit():
         return None
     if b'"' in data:
-        quoted = (text[starts] == 34) & (text[ends - 1] == 34) & (ends - starts > 1)
+        quoted = (text[starts] == _QUOTE) & (text[ends - 1] == _QUOTE) & (ends - starts > 1)
         if 2 * np.count_nonzero(quoted) != data.count(b'"'):
             return None
         starts += quoted
@@ -193,7 +201,8 @@ def split_quickly(data: bytes, separator: str) -> Grid | None:
 
 def _with_row_names(data: bytes, separator: str) -> bytes:
     """Give a place in the header to the names that R writes before each row, if it has."""
-    lines = [it for it in data[:20_000].decode(errors="ignore").split("\n")[:-1][:20] if it]
+    whole_lines = data[: _source.HEAD_BYTES].decode(errors="ignore").split("\n")[:-1]
+    lines = list(filter(None, whole_lines[:_NAMED_ROWS]))
     if len(lines) < 2 or not (separator == "\t" or all(line[0] == '"' for line in lines)):
         return data
     header, *rows = (tuple(_cells(line, separator)) for line in lines)
@@ -203,9 +212,8 @@ def _with_row_names(data: bytes, separator: str) -> bytes:
     names, counted = [row[0] for row in rows], [str(at + 1) for at in range(len(rows))]
     if not any(row[-1] for row in rows) or COUNTER_NAME.fullmatch(header[0]):
         return data
-    if names != counted and (
-        separator == "," or lines[1][0] != '"' or len(set(names)) < len(names)
-    ):
+    could_be_names = separator != "," and lines[1][0] == '"' and len(set(names)) == len(names)
+    if names != counted and not could_be_names:
         return data
     words = "the header is one name short, so the first column was taken for row names, as R writes"
     tell(Note("row-names", words))
@@ -221,8 +229,8 @@ def read_text(
     if b"`" in data:
         data = re.sub(rb"(?m)^```\w*$", b"", data)
     if separator is None:
-        lines = data[:500_000].decode(errors="ignore").split("\n")[: 5 * SAMPLE_ROWS]
-        lines = [line[:5000] for line in lines if line.strip(PADDING)]
+        lines = data[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[: 5 * SAMPLE_ROWS]
+        lines = [line[:LONGEST_LINE] for line in lines if line.strip(PADDING)]
         separator = find_separator(lines[:SAMPLE_ROWS], decimal)
     data = _with_row_names(data, separator)
     if separator == " ":

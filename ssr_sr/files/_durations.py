@@ -11,7 +11,7 @@ import re
 import numpy as np
 
 from ..base.notes import Note, tell
-from ._cells import Column, whole_numbers
+from ._cells import Column, matched_numbers
 from ._numbers import Numbers, NumberStyle, not_a_number, read_numbers, spell
 
 # %% ../../nbs/support/files/durations.ipynb #077dee22
@@ -53,11 +53,8 @@ def read_durations(column: Column, style: NumberStyle) -> Numbers:
         if not (found := _match(shape)):
             raise not_a_number(column, places[0])
         digits, total = column.digits(places), np.zeros(len(places), np.int64)
-        parts = {
-            part: whole_numbers(digits[:, shape.count("1", 0, found.start(part)) :][:, : len(text)])
-            for part, text in found.groupdict().items()
-            if text and part != "sign"
-        }
+        written = [part for part, text in found.groupdict().items() if text and part != "sign"]
+        parts = {part: matched_numbers(found, part, digits) for part in written}
         for part in _LENGTHS.keys() & parts.keys():
             total += parts[part].astype(np.int64) * _LENGTHS[part]
             if shape[: found.start(part)].endswith(":") and (parts[part] > 59).any():
@@ -84,7 +81,6 @@ def read_durations(column: Column, style: NumberStyle) -> Numbers:
 
 def read_values(column: Column, style: NumberStyle) -> Numbers:
     """Read a column as durations if it holds more of them than of other numbers."""
-    votes = column.map(
-        lambda shape: is_duration(shape) - bool(spell(shape) and not _match(shape)), int
-    )
-    return (read_durations if votes.sum() > 0 else read_numbers)(column, style)
+    durations = column.map(is_duration)
+    others = column.map(lambda shape: bool(spell(shape) and not _match(shape)))
+    return (read_durations if durations.sum() > others.sum() else read_numbers)(column, style)

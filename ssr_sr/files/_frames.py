@@ -20,7 +20,7 @@ import pandas as pd
 from ..base.notes import FileError
 from ..base.times import as_times, clock_of, is_timed
 from ._cells import PADDING, Column, Grid, Stored
-from ._source import check_bytes, check_size, other_format
+from ._source import check_bytes, check_size, other_format, refusing_damage
 from ._table import Table
 from ._words import PART_NAMES
 
@@ -85,25 +85,22 @@ def is_frame(source: Any) -> bool:
     return hasattr(source, "iloc") or hasattr(source, "to_pandas")
 
 
+def _from_polars(column: Any) -> Any:
+    if column.dtype.is_float():
+        return column.to_numpy()
+    return pd.Series(column.to_list(), dtype=None if column.dtype.is_temporal() else object)
+
+
 def as_frame(source: Any) -> pd.DataFrame:
     """Return any table or column as a pandas table. For polars that takes no pyarrow."""
     if hasattr(source, "to_arrow") and not hasattr(source, "iloc"):
         columns = source.get_columns() if hasattr(source, "columns") else [source]
-        source = pd.DataFrame(
-            {
-                it.name or "value": it.to_numpy()
-                if it.dtype.is_float()
-                else pd.Series(it.to_list(), dtype=None if it.dtype.is_temporal() else object)
-                for it in columns
-            }
-        )
+        source = pd.DataFrame({it.name or "value": _from_polars(it) for it in columns})
     elif not hasattr(source, "iloc"):
         source = source.to_pandas(integer_object_nulls=True)
-    return (
-        source
-        if source.ndim == 2
-        else source.to_frame("value" if source.name is None else source.name)
-    )
+    if source.ndim == 2:
+        return source
+    return source.to_frame("value" if source.name is None else source.name)
 
 # %% ../../nbs/support/files/frames.ipynb #a0be03ef
 def read_parquet(data: bytes) -> Table:
@@ -112,7 +109,7 @@ def read_parquet(data: bytes) -> Table:
         from pyarrow import parquet
     except ImportError:
         raise other_format("in Parquet format, which needs pyarrow (pip install pyarrow)") from None
-    try:
+    with refusing_damage("the Parquet file is damaged or cut short ({cause:quoted})"):
         about = parquet.read_metadata(io.BytesIO(data))
         check_size(about.num_rows, about.num_columns)
         sizes = (about.row_group(at).total_byte_size for at in range(about.num_row_groups))
@@ -121,11 +118,6 @@ def read_parquet(data: bytes) -> Table:
             io.BytesIO(data), read_dictionary=[it.path for it in about.schema]
         )
         return table_of(as_frame(file.read()))
-    except (FileError, MemoryError):
-        raise
-    except Exception as error:  # a damaged file fails in many ways
-        words = "the Parquet file is damaged or cut short ({cause:quoted})"
-        raise FileError.of("damaged", words, cause=str(error)) from error
 
 
 def is_json_lines(data: bytes) -> bool:
@@ -139,9 +131,10 @@ def is_json_lines(data: bytes) -> bool:
 
 def _flat(record: dict, prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, cell in record.items():
-        yield from (
-            _flat(cell, f"{prefix}{name}.") if isinstance(cell, dict) else [(prefix + name, cell)]
-        )
+        if isinstance(cell, dict):
+            yield from _flat(cell, f"{prefix}{name}.")
+        else:
+            yield prefix + name, cell
 
 
 def read_json_lines(data: bytes) -> Table:

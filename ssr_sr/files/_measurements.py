@@ -20,11 +20,15 @@ from ._durations import is_duration, read_values
 from ._numbers import Numbers, NumberStyle, difference
 from ._signs import signs_in, whole_column
 from ._spellings import match_time
+from ._summaries import FAR
 from ._table import Table
 from ._time_columns import is_counter
 from ._words import MISSING, is_unit
 
 # %% ../../nbs/support/files/measurements.ipynb #7c1d65f7
+_GRID_PERIODS = 3  # columns named as months or quarters; one or two may be 'Mar' or 'Q1' by chance
+
+
 def _refuse_a_grid(table: Table) -> None:
     """Refuse a series that runs along the rows, such as years down the page and months across."""
     periods = sum(
@@ -33,8 +37,9 @@ def _refuse_a_grid(table: Table) -> None:
     years = all(re.fullmatch(r"(?:1[5-9]|20)\d\d", cell) for cell in table.sample(0))
     unnamed = all(not name or name.isdigit() for name in table.names[1:13])
     down = all(match_time(cell, "month") for cell in table.sample(0))
-    twelve_across = years and unnamed and table.kinds.count("number") in (13, 14)
-    if periods >= 3 or twelve_across or (down and all(map(str.isdigit, table.names[1:3]))):
+    twelve_across = years and unnamed and table.kinds.count("number") in (13, 14)  # and a total
+    years_across = down and all(map(str.isdigit, table.names[1:3]))
+    if periods >= _GRID_PERIODS or twelve_across or years_across:
         words = "row {row} and those below it each hold several periods side by side, so no one "
         words += "column is the series; save it with one row for each period"
         raise FileError.of("grid", words, row=int(table.grid.numbers[0]))
@@ -90,10 +95,8 @@ def _unit_column(table: Table, at: int, taken: Collection[int]) -> int | None:
     unclaimed = not rivals or (named == [at - 1] and at - 2 not in rivals)
     for other in [at + 1, *named] if unclaimed else [at + 1]:
         cells = {cell for cell in table.vocabulary(other) if cell.casefold() not in MISSING}
-        units, flags = (
-            set(filter(is_unit, cells)),
-            all(re.fullmatch("[A-Z]{1,2}", it) for it in cells),
-        )
+        units = set(filter(is_unit, cells))
+        flags = all(re.fullmatch("[A-Z]{1,2}", cell) for cell in cells)
         if units and other in named and not (flags and len(cells) > 1):
             return other
         if units and units == cells and not table.names[other] and not flags:
@@ -115,19 +118,23 @@ def _units_by_group(
     for at in np.sort(np.unique(groups * len(texts) + codes, return_index=True)[1]).tolist():
         first = first_of.setdefault(int(groups[at]), at)
         if _tidy_unit(units[first]) != _tidy_unit(units[at]):
-            words = (
-                "is not the same unit as {first:quoted} in row {first_row}; write all the values "
-            )
-            words += "in one unit or, if they are different quantities, chart each with {remedy}"
+            words = "is not the same unit as {first:quoted} in row {first_row}; write all the "
+            words += "values in one unit or, if they are different quantities, "
+            words += "chart each with {remedy}"
             found = {"first": units[first], "first_row": int(units.rows[first]), "remedy": by}
             raise units.refusal(at, "mixed-units", words, **found)
     return {group: _tidy_unit(units[at]) for group, at in first_of.items()}
 
 # %% ../../nbs/support/files/measurements.ipynb #7d9be7c0
+_SENTINELS = [-999, -9999, -99999, -999.9, -999.25, 9999, 99999]
+_FEWEST_SUMMED = 5  # rows; fewer may add up to the next by chance
+_MOST_FLAGS = 4  # a column of more different words holds names
+
+
 def sentinel_note(values: np.ndarray, column: Column) -> Note | None:
     """Point out a -999 or the like that lies far from the rest, as loggers write for no value."""
     large = np.flatnonzero(abs(values) >= 999)
-    places = large[np.isin(values[large], [-999, -9999, -99999, -999.9, -999.25, 9999, 99999])]
+    places = large[np.isin(values[large], _SENTINELS)]
     if not len(places) or np.isnan(rest := np.delete(values, places)).all():
         return None
     code = values[places[0]]
@@ -140,8 +147,8 @@ def sentinel_note(values: np.ndarray, column: Column) -> Note | None:
 def _note_a_total(values: np.ndarray, column: Column) -> None:
     above, last = values[:-1], values[-1]
     with np.errstate(over="ignore", invalid="ignore"):
-        adds_up = len(above) > 4 and np.isclose(np.nansum(above), last, 1e-9, 0)
-        if adds_up and abs(last) > 3 * np.nan_to_num(abs(above)).max():
+        adds_up = len(above) >= _FEWEST_SUMMED and np.isclose(np.nansum(above), last, 1e-9, 0)
+        if adds_up and abs(last) > FAR * np.nan_to_num(abs(above)).max():
             words = "is the sum of the rows above; if it is a total, delete its row"
             tell(column.note(-1, "possible-total", words))
 
@@ -152,7 +159,8 @@ def note_unread_flags(table: Table, taken: Collection[int]) -> None:
         if not name and at not in taken and table.vocabulary(at) and not signs_in(table, at):
             codes, cells = table.column(at).distinct()
             counts = np.bincount(codes)
-            if 1 < len(cells) < min(5, len(codes)) and cells[counts.argmin()] not in MISSING:
+            recurring = 1 < len(cells) <= _MOST_FLAGS and len(cells) < len(codes)
+            if recurring and cells[counts.argmin()] not in MISSING:
                 words = (
                     "is in a column that was not read; if it flags bad values, delete their rows, "
                     "and if it names the quantity, chart each with {remedy}"

@@ -17,6 +17,9 @@ from ._times import DAY, Times
 
 # %% ../../nbs/support/files/order.ipynb #b9032309
 _HOUR = DAY // 24
+_SUNDAY = 6  # when clocks are mostly changed
+_LEAST_WRAP = 6  # a fall of under a sixth of the cycle, four hours in a day, is disorder
+_STRAY_GAP = 5  # times the widest gap between the other times
 Splitters = Iterable[tuple[Option, np.ndarray]]
 
 
@@ -45,12 +48,16 @@ def unwrapped(times: Times, rows: np.ndarray, groups: np.ndarray | None) -> Time
     """Return times of day that go on past midnight, if that puts them in order."""
     if times.keys is None or times.cycle is None:
         return times
-    steps, least = _Steps(times.keys, groups), max(np.ptp(times.keys) / 2, times.cycle / 6)
+    steps, least = (
+        _Steps(times.keys, groups),
+        max(np.ptp(times.keys) / 2, times.cycle / _LEAST_WRAP),
+    )
     lengths = {
         way: (way * steps.sizes % times.cycle).sum()
         for way in (1, -1)
         if (way * steps.sizes <= -least)[way * steps.sizes < 0].all()
     }
+    # Read backwards only if the rows then span at most half as long.
     way = -1 if 2 * lengths.get(-1, np.inf) <= lengths.get(1, np.inf) else 1
     if not lengths or not (turns := way * steps.sizes < 0).any() or (steps.sizes >= 0).all():
         return times
@@ -73,7 +80,8 @@ def _clocks_go_back(labels: pd.Index, steps: _Steps, wrong: np.ndarray) -> np.nd
         return np.zeros(len(wrong), bool)
     when, fall = labels[steps.places[wrong + 1]], abs(steps.sizes[wrong])
     usual = np.median(abs(steps.sizes[steps.sizes != 0]))
-    in_step = (_HOUR - fall <= 1.5 * usual) | ((when.day_of_week == 6) & (fall >= _HOUR / 2))
+    one_step_on = _HOUR - fall <= 1.5 * usual  # to the nearest step
+    in_step = one_step_on | ((when.day_of_week == _SUNDAY) & (fall >= _HOUR / 2))
     days = steps.keys[steps.places[wrong]] // DAY
     groups = 0 * days if steps.groups is None else steps.groups[steps.places[wrong]]
     once = ~pd.MultiIndex.from_arrays([days, groups]).duplicated(keep=False)
@@ -82,13 +90,11 @@ def _clocks_go_back(labels: pd.Index, steps: _Steps, wrong: np.ndarray) -> np.nd
 # %% ../../nbs/support/files/order.ipynb #5f85a191
 def _advice(times: Times, steps: _Steps, wrong: np.ndarray, splitters: Splitters) -> Note:
     """Return what to do about disorder, offering only options that would not scramble the rows."""
-    keep, places = (
-        Option("order", "file" if steps.direction > 0 else "reverse"),
-        steps.sorted_places(),
-    )
+    keep = Option("order", "file" if steps.direction > 0 else "reverse")
+    places = steps.sorted_places()
     pieces = 1 + np.count_nonzero(abs(np.diff(places)) != 1)  # that a sort would cut the file into
     resets = (steps.keys[steps.places[wrong + 1]] == steps.keys[0]).all()  # as a counter does
-    if pieces > 3 * len(wrong) + 2 or resets:
+    if pieces > 3 * len(wrong) + 2 or resets:  # each misplaced row makes at most three cuts
         for option, codes in splitters if steps.groups is None else ():
             sizes = _Steps(steps.keys, codes).sizes
             if codes.max() < len(codes) / 2 and ((sizes >= 0).all() or (sizes <= 0).all()):
@@ -112,7 +118,7 @@ def _has_a_stray(steps: _Steps, wrong: np.ndarray) -> bool:
     gaps = np.diff(np.sort(steps.keys))
     if len(wrong) > 1 or len(gaps) < 4:
         return False
-    return max(gaps[0], gaps[-1]) > max(gaps[1:-1].sum(), 5 * gaps[1:-1].max())
+    return max(gaps[0], gaps[-1]) > max(gaps[1:-1].sum(), _STRAY_GAP * gaps[1:-1].max())
 
 
 def _falls_half_a_day(times: Times, steps: _Steps, wrong: np.ndarray) -> bool:
@@ -123,7 +129,7 @@ def _falls_half_a_day(times: Times, steps: _Steps, wrong: np.ndarray) -> bool:
             return False
     elif not times.cycle:
         return False
-    return abs(steps.sizes[wrong]).max() > 11 * _HOUR
+    return abs(steps.sizes[wrong]).max() > 11 * _HOUR  # twelve, less a step of up to one
 
 
 def _note_reversal(labels: pd.Index, ties: bool) -> None:

@@ -20,6 +20,10 @@ from ._table import Table
 from ._words import REMARK_WORDS, words_of
 
 # %% ../../nbs/support/files/ragged.ipynb #634ee9e7
+_ROWS_TRIED = 20  # to learn how a row of data opens
+_NEARER = 3  # times as near to its own column's median as to any later column's
+
+
 def _outline(label: str) -> str:
     return re.sub(r"\d+", "1", label)
 
@@ -27,7 +31,8 @@ def _outline(label: str) -> str:
 def is_miscut(table: Table, row: Row) -> bool:
     """Say whether the first cell hides a row of data, written with another separator."""
     first, *rest = re.split(r"[;,|\s]+", first_cell(row))
-    openings = Counter(_outline(re.split(r"[;,|\s]", cell)[0]) for cell in table.sample(0)[:20])
+    cells = table.sample(0)[:_ROWS_TRIED]
+    openings = Counter(_outline(re.split(r"[;,|\s]", cell)[0]) for cell in cells)
     usual = [outline for outline, count in openings.most_common(1) if count > 1]
     return _outline(first) in usual and any(cell_kind(cell) == "number" for cell in rest)
 
@@ -61,7 +66,8 @@ def _stops_early(table: Table, short: np.ndarray, style: NumberStyle) -> bool:
     last = last[short & ~np.isnan(last)]
     if not all(map(len, [own, *others])):
         return not others
-    return all((3 * abs(last - np.median(own)) < abs(last - np.median(it))).all() for it in others)
+    reach = _NEARER * abs(last - np.median(own))
+    return all((reach < abs(last - np.median(other))).all() for other in others)
 
 
 def _check_long_rows(table: Table) -> None:

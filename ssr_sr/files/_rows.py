@@ -87,10 +87,11 @@ def _is_prose(text: str) -> bool:
     return wordy or bool(re.search(r"[^\W\d] ?[:=]", text) or ROW_COUNT.fullmatch(text))
 
 
-def _familiar(table: Table) -> np.ndarray:
+def _has_usual_label(table: Table) -> np.ndarray:
     """Say which rows open with a label like those of other rows, so are data with no result."""
     counts = Counter(map(shape_of, table.sample(0) if table.kinds[0] == "text" else []))
-    usual = {it for it, count in counts.items() if count > 1 + _is_prose(it) and it[0].isalnum()}
+    repeated = {label for label, count in counts.items() if count > (2 if _is_prose(label) else 1)}
+    usual = {label for label in repeated if label[0].isalnum()}
     return table.column(0).map(usual.__contains__)
 
 
@@ -107,12 +108,12 @@ def _is_heading(table: Table, place: int, odd: bool) -> bool:
     over = [cell for cell, kind in zip(row, table.kinds, strict=False) if kind in DATA]
     names = set(map(name_key, row)) - {""}
     after_gap = place > 0 and numbers[place] > numbers[place - 1] + 1
-    telling = after_gap or len(over) > 1 or not names.isdisjoint(map(name_key, table.names))
+    set_apart = after_gap or len(over) > 1 or not names.isdisjoint(map(name_key, table.names))
     worded = len(names) > 1 and set(map(cell_kind, over)) == {"text"}
-    return (telling and worded) or (odd and any(map(is_unit, over)))
+    return (set_apart and worded) or (odd and any(map(is_unit, over)))
 
 
-def _judge(table: Table, marks: _Marks, place: int) -> str | None:
+def _kind_of_row(table: Table, marks: _Marks, place: int) -> str | None:
     """Say what a row with no measurement is; None leaves it to be read, or refused."""
     row, separator = table.grid.row(place), table.grid.separator
     label, ragged = first_cell(row), separator is not None and len(row) != len(table.names)
@@ -134,7 +135,7 @@ def _judge(table: Table, marks: _Marks, place: int) -> str | None:
     return "remark-row" if is_remark else None
 
 
-def _repeats(table: Table) -> np.ndarray:
+def _repeated_headers(table: Table) -> np.ndarray:
     """Mark the rows that repeat the header, and the settings that come back above such a row."""
     found, first = np.zeros(len(table) + 1, bool), table.column(0)
     labels = {row[0] for row in table.above if cell_kind(row[0]) in ("text", "")}
@@ -165,6 +166,10 @@ def _labels(table: Table, roles: Roles) -> list[Label]:
     return [label for label in labels if label.column is not groups or len(label.places) == 1]
 
 
+_MOST_UNLABELLED = 1000  # rows with no time that are each tried as a total, which bounds the work
+_MOST_DOUBTED = 100  # rows with an odd label that are looked at, likewise
+
+
 def _totals_elsewhere(table: Table, roles: Roles, totals: list[Label], style: NumberStyle) -> Any:
     found, labelled = np.zeros((2, len(table)), bool)
     labelled[np.concatenate([label.places for label in totals])] = True
@@ -182,7 +187,7 @@ def _summaries(table: Table, roles: Roles, marks: _Marks, style: NumberStyle) ->
         is_heading = label.is_plain and not marks.valued[label.places].any()
         found[label.places] |= marks.untimed[label.places] | is_heading
     if len(blank := np.flatnonzero(marks.untimed & ~found & table.holds(marks.lead, ""))):
-        labels += [Label("sum", True, blank[[at]], lead) for at in range(min(len(blank), 1000))]
+        labels += [Label("sum", True, np.array([at]), lead) for at in blank[:_MOST_UNLABELLED]]
     gaps = 1 + np.flatnonzero(np.diff(table.grid.numbers) > 1)
     apart = marks.odd | (np.arange(len(table)) >= (gaps[0] if len(gaps) == 1 else len(table)))
     if table.kinds[marks.lead] == "text":
@@ -200,7 +205,8 @@ def _summaries(table: Table, roles: Roles, marks: _Marks, style: NumberStyle) ->
 def _note_doubts(table: Table, roles: Roles, marks: _Marks, kept: np.ndarray) -> None:
     """Point out rows that are charted although their label sets them apart."""
     lead = table.column(marks.lead)
-    doubts = {at: lead for at in np.flatnonzero(marks.odd & kept)[-100:] if lead.is_unique(at)}
+    odd = np.flatnonzero(marks.odd & kept)[-_MOST_DOUBTED:]
+    doubts = {at: lead for at in odd if lead.is_unique(at)}
     labels, last = _labels(table, roles), np.flatnonzero(marks.valued).max(initial=0)
     for label in labels:  # a name such as Max is doubted only among the last rows, and with no time
         closes = not roles.time and label.places[0] > max(last - len(labels), 1)
@@ -213,14 +219,14 @@ def _note_doubts(table: Table, roles: Roles, marks: _Marks, kept: np.ndarray) ->
         tell(doubts[places[0]].note(places[0], "odd-label", words, count=len(rows), doubtful=rows))
 
 # %% ../../nbs/support/files/rows.ipynb #2d12a345
-def _foot(table: Table, marks: _Marks, aside: np.ndarray, summaries: np.ndarray) -> int:
+def _footer_start(table: Table, marks: _Marks, aside: np.ndarray, summaries: np.ndarray) -> int:
     """Return the place of the footer's first row."""
     lead, start = table.column(marks.lead), len(table)
     last_summary = np.flatnonzero(summaries).max(initial=-1)
 
     def is_footer(place: int) -> bool:
-        row, label, below_summary = table.grid.row(place), lead[place], place > last_summary >= 0
-        if marks.valued[place] and not marks.untimed[place] or len(table.names) == 1:
+        row, label, below_summary = table.grid.row(place), lead[place], 0 <= last_summary < place
+        if (marks.valued[place] and not marks.untimed[place]) or len(table.names) == 1:
             return False
         if not label and not re.search(r"\d", first_cell(row)):  # the time need not come first
             label = first_cell(row)
@@ -245,12 +251,12 @@ def _verdicts(table: Table, marks: _Marks, summaries: np.ndarray) -> dict[str, n
     commented = marks.untimed & table.column(0).map(lambda shape: shape.startswith("#"))
     doubtful = (~marks.valued | commented) & ~summaries
     if doubtful.any():  # a row that has its time, or a label like the others', is a missing result
-        doubtful &= ~_familiar(table) & (marks.odd | ~table.holds(marks.lead, *DATA))
+        doubtful &= ~_has_usual_label(table) & (marks.odd | ~table.holds(marks.lead, *DATA))
     for place in np.flatnonzero(doubtful).tolist():
-        if verdict := _judge(table, marks, place):
+        if verdict := _kind_of_row(table, marks, place):
             verdicts[verdict][place] = True
     headings = verdicts.pop("heading")
-    start = _foot(table, marks, summaries | verdicts["remark-row"] | headings, summaries)
+    start = _footer_start(table, marks, summaries | verdicts["remark-row"] | headings, summaries)
     if headings[:start].any():
         raise _another_table(table, int(headings.argmax()))
     if np.count_nonzero((marks.valued & ~summaries)[start:]) > max(start, _LONGEST_FOOTER):
@@ -260,7 +266,7 @@ def _verdicts(table: Table, marks: _Marks, summaries: np.ndarray) -> dict[str, n
 
 def sift(table: Table, roles: Roles, style: NumberStyle, keep_rows: bool = False) -> Table:
     """Return the table with only its rows of data, or refuse a row that cannot be placed."""
-    table = table.without({"repeated-header": _repeats(table)})
+    table = table.without({"repeated-header": _repeated_headers(table)})
     marks = _marks(table, roles)
     summaries = _summaries(table, roles, marks, style)
     if keep_rows:

@@ -16,6 +16,7 @@ from ._words import SIGN_NAMES, is_unit, words_of
 
 # %% ../../nbs/support/files/signs.ipynb #6a79feaf
 _SIGNED = re.compile(r"(?P<flag>[NGTB]?) *(?P<sign>[-+−–]?)")  # net, gross, tare or brutto
+_BOUNDS = tuple("<>≤≥")
 
 
 def signs_in(table: Table, at: int) -> set[str]:
@@ -38,7 +39,7 @@ def _bounds_of(table: Table, at: int, taken: Collection[int]) -> int | None:
     for other in (at - 1, at + 1):
         free = other not in taken and not _opens_the_next(table, other, at)
         marks = table.vocabulary(other) if free else set()
-        if any(mark[:1] in tuple("<>≤≥") for mark in marks) and max(map(len, marks)) < 4:
+        if any(mark.startswith(_BOUNDS) for mark in marks) and max(map(len, marks)) <= len("<DL"):
             return other
     return None
 
@@ -58,9 +59,10 @@ def _signs_of(table: Table, at: int, taken: Collection[int], chosen: bool) -> in
     """Return the column that holds the signs of column `at`, looking past a currency or unit."""
     if any(re.match("[-+−].*1", shape) for shape in table.column(at).shapes[1]):
         return None
-    before = at - 1 - ((table.vocabulary(at - 1) or {""}) <= set("$€£¥"))
-    after = at + 1 + any(map(is_unit, table.vocabulary(at + 1)))
-    weighed = after > at + 1 or any(cell[-1].isalpha() for cell in table.sample(at))
+    currency_before = (table.vocabulary(at - 1) or {""}) <= set("$€£¥")
+    unit_after = any(map(is_unit, table.vocabulary(at + 1)))
+    before, after = at - (2 if currency_before else 1), at + (2 if unit_after else 1)
+    has_unit = unit_after or any(cell[-1].isalpha() for cell in table.sample(at))
     for other in (before, after):
         if other in taken or not (signs := signs_in(table, other)):
             continue
@@ -70,10 +72,10 @@ def _signs_of(table: Table, at: int, taken: Collection[int], chosen: bool) -> in
         if _opens_the_next(table, other, at) or (other == after and signs == {"-"}):
             continue
         if signs == {"-"}:
-            plain = other == 0 or (weighed and table.kinds[other - 1] != "time")
+            plain = other == 0 or (has_unit and table.kinds[other - 1] != "time")
         elif other == before:
             plain = True
-        if plain and (not name or (weighed and "+" in signs)):
+        if plain and (not name or (has_unit and "+" in signs)):
             return other
         if len(signs) > 1 or not name:
             _doubt(table, other, at, chosen)
@@ -92,8 +94,8 @@ def whole_column(
         words = "the signs of {measured:quoted} were taken from {column:quoted}"
         tell(Note("signs-joined", words, measured=column.name, column=table.title(other)))
     codes, marks = table.column(other).distinct()
-    if any(mark[:1] in tuple("<>≤≥") for mark in marks):  # other remarks leave a number as it is
-        marks = [mark[0] if mark[:1] in tuple("<>≤≥") else "" for mark in marks]
+    if any(mark.startswith(_BOUNDS) for mark in marks):  # other remarks leave a number as it is
+        marks = [mark[0] if mark.startswith(_BOUNDS) else "" for mark in marks]
     else:  # a cell that is no sign spoils its number, which is then refused
         marks = [found["sign"] if (found := _SIGNED.fullmatch(it)) else f"{it} " for it in marks]
     cells = (

@@ -12,9 +12,9 @@ import unicodedata
 
 import numpy as np
 
-from ._cells import Column, shape_of, whole_numbers
+from ._cells import Column, matched_numbers, shape_of
 from ._durations import is_duration
-from ._numbers import spell
+from ._numbers import LONGEST_CELL, spell
 from ._words import BOUND, MISSING, MONTHS, ROW_COUNT, SHARED_ZONE_NAMES, ZONE_HOURS
 
 # %% ../../nbs/support/files/spellings.ipynb #a3f62faf
@@ -68,6 +68,7 @@ _SPELLINGS = {
     "half": [r"(?P<half>[ap])\.?m\.?"],
 }
 Fields = dict[str, np.ndarray]
+_LONGEST_TIME = 90  # characters: room for a weekday, a month and a zone, all in words
 
 
 @functools.cache
@@ -77,7 +78,7 @@ def _forms(kind: str) -> list[re.Pattern[str]]:
 
 def match_time(cell: str, kind: str) -> re.Match[str] | None:
     """Match the shape of a cell against the spellings of one kind of time."""
-    if len(cell) > 90:
+    if len(cell) > _LONGEST_TIME:
         return None
     shape = shape_of(" ".join(unicodedata.normalize("NFKC", cell).lower().split()))
     for form in _forms(kind):
@@ -93,7 +94,7 @@ def time_kind(cell: str) -> str | None:
     return next((kind for kind in ("date", "period", "clock") if match_time(cell, kind)), None)
 
 # %% ../../nbs/support/files/spellings.ipynb #bec8efb8
-_FAILED = re.compile(
+_SPOILT_NUMBER = re.compile(
     r"(?:[~≈]|about|approx|ca?\.).{0,3}\d.*|#[a-z/1]+[!?]|[-+]?\d*[.,]\d+(?:\W.{0,12})",
     re.IGNORECASE,
 )
@@ -109,12 +110,12 @@ def _shape_kind(shape: str) -> str:
             return "time"
         if (spell(shape) or is_duration(shape)) and not ROW_COUNT.fullmatch(shape):
             return "number"
-    return "number" if BOUND.fullmatch(shape) or _FAILED.fullmatch(shape) else "text"
+    return "number" if BOUND.fullmatch(shape) or _SPOILT_NUMBER.fullmatch(shape) else "text"
 
 
 def cell_kind(cell: str) -> str:
     """Return 'time', 'number', 'text' or, for no value, ''."""
-    return _shape_kind(shape_of(cell)) if len(cell) <= 100 else "text"
+    return _shape_kind(shape_of(cell)) if len(cell) <= LONGEST_CELL else "text"
 
 # %% ../../nbs/support/files/spellings.ipynb #00ed324d
 def spelled_fields(column: Column, kind: str) -> Fields:
@@ -136,9 +137,7 @@ def spelled_fields(column: Column, kind: str) -> Fields:
 def _fields_of_shape(found: re.Match[str], digits: np.ndarray) -> dict[str, np.ndarray | int]:
     texts = {name: text for name, text in found.groupdict().items() if text}
     fields: dict[str, np.ndarray | int] = {
-        name: whole_numbers(
-            digits[:, found.string.count("1", 0, found.start(name)) :][:, : len(text)]
-        )
+        name: matched_numbers(found, name, digits)
         for name, text in texts.items()
         if not text.strip("1")
     }
@@ -147,7 +146,7 @@ def _fields_of_shape(found: re.Match[str], digits: np.ndarray) -> dict[str, np.n
     if "fraction" in texts:
         fields["fraction"] = fields["fraction"] * 10 ** (9 - len(texts["fraction"]))
     if "half" in texts:
-        fields["half"] = 1 + (texts["half"] == "p")
+        fields["half"] = 2 if texts["half"] == "p" else 1  # 0 is left for a 24-hour clock
     if "zone" in texts:
         minutes = 60 * fields.pop("hours", 0) + fields.pop("minutes", 0)
         fields |= {"zoned": 1, "offset": -minutes if texts.get("ahead") == "-" else minutes}

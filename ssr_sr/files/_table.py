@@ -17,20 +17,15 @@ from typing import Any
 import numpy as np
 
 from ..base.notes import FileError, Note, Option, tell
+from . import _header
 from ._cells import Column, Grid, Row
-from ssr_sr.files._header import (
-    SAMPLE_ROWS,
-    Body,
-    as_words,
-    find_body,
-    find_header,
-    is_rule,
-    pattern_of,
-)
+from ._header import SAMPLE_ROWS, TYPICAL_ROWS, Body, is_rule, pattern_of
 from ._spellings import cell_kind
 from ._words import MISSING, UNIT_NAMES, places_of, stated_unit, summary_kind, words_of
 
 # %% ../../nbs/support/files/table.ipynb #2289cba3
+_VOCABULARY = 30  # shapes; a column of more holds free text, not flags or units
+_ROWS_LISTED = 6  # in a note, which should stay on one line
 _REASONS = {
     "units-row": "units or headings",
     "summary-row": "a summary of other rows",
@@ -86,13 +81,13 @@ class Table:
         return self._columns[at]
 
     def sample(self, at: int) -> list[str]:
-        """Return the first cells of a column that hold a value, up to a hundred."""
+        """Return the first cells of a column that hold a value, up to `TYPICAL_ROWS`."""
         if at not in self._samples:
             column = self.column(at)
-            cells = [cell for cell in column.take(slice(100)) if cell.casefold() not in MISSING]
-            if len(cells) < 50 < 100 < len(column):
+            cells = [it for it in column.take(slice(TYPICAL_ROWS)) if it.casefold() not in MISSING]
+            if len(column) > TYPICAL_ROWS and len(cells) < TYPICAL_ROWS / 2:
                 filled = column.map(lambda shape: shape.casefold() not in MISSING)
-                cells = list(column.take(np.flatnonzero(filled)[:100]))
+                cells = list(column.take(np.flatnonzero(filled)[:TYPICAL_ROWS]))
             totals = set(filter(summary_kind, {cell for cell in cells if not cell[-1].isdigit()}))
             self._samples[at] = [cell for cell in cells if cell not in totals] or cells
         return self._samples[at]
@@ -109,7 +104,7 @@ class Table:
         """Return the shapes in a column of a few recurring words, and none for any other."""
         if not 0 <= at < len(self.names) or self.kinds[at] not in ("", "text"):
             return set()
-        return set(shapes) if len(shapes := self.column(at).shapes[1]) < 30 else set()
+        return set(shapes) if len(shapes := self.column(at).shapes[1]) < _VOCABULARY else set()
 
     def holds(self, at: int, *kinds: str) -> np.ndarray:
         """Say of each cell of a column whether it is of one of some kinds."""
@@ -137,13 +132,13 @@ class Table:
         return [self.find(option, part) for part in (parts if split else [wanted])]
 
     def _skipping(self, kind: str, places: np.ndarray, has_value: bool) -> Note:
-        rows, cells = (
-            self.grid.numbers[places].tolist(),
-            list(filter(None, self.grid.row(places[0]))),
-        )
+        rows = self.grid.numbers[places].tolist()
+        cells = list(filter(None, self.grid.row(places[0])))
         words = "skipped row {row} ({cells:listed}) as {reason}"
         found = {"row": rows[0], "rows": rows, "cells": cells[:3], "reason": _REASONS[kind]}
-        more = ", ".join(map(str, rows[1:6])) + (", ..." if len(rows) > 6 else "")
+        more = ", ".join(map(str, rows[1:_ROWS_LISTED])) + (
+            ", ..." if len(rows) > _ROWS_LISTED else ""
+        )
         if more:
             words += ", and {count:#more row} like it ({more})"
         if has_value:
@@ -164,11 +159,11 @@ class Table:
 # %% ../../nbs/support/files/table.ipynb #e39d1dff
 def _first_of_data(rows: list[Row], body: Body | None, keep_rows: bool) -> int:
     """Return where a table with no header starts."""
-    start = body.start if body else 0
+    if not body:
+        return 0
+    start = body.start
     for at in reversed(range(start)):
-        if body and (
-            body.could_hold(rows[at]) or keep_rows and pattern_of(rows[at]) == body.pattern
-        ):
+        if body.could_hold(rows[at]) or (keep_rows and pattern_of(rows[at]) == body.pattern):
             start = at
         elif pattern_of(rows[at]) or is_rule(rows[at]):
             break
@@ -182,10 +177,10 @@ def _locate(grid: Grid, header: Any, names: Sequence[str], keep: bool) -> tuple[
         raise FileError.of("no-such-row", cause, row=header)
     rows = [grid.row(at) for at in range(min(len(grid), SAMPLE_ROWS))]
     place: int | None = int(np.searchsorted(grid.numbers, header)) if header else None
-    worded = as_words(rows, names) if header is None else rows
-    body = None if header else find_body(worded)
+    worded = _header.as_words(rows, names) if header is None else rows
+    body = None if header else _header.find_body(worded)
     if header is None:
-        place = find_header(worded, body, names, grid.separator == " ") if body else 0
+        place = _header.find_header(worded, body, names, grid.separator == " ") if body else 0
     start = _first_of_data(rows, body, keep) if place is None else place + 1
     if skipped := start if place is None else place:
         found = "no header" if place is None else f"the header in row {grid.numbers[place]}"
@@ -210,8 +205,8 @@ def find_table(
         raise FileError.of("empty", "the file is empty")
     place, start = _locate(grid, header, names, keep_rows)
     top, below = () if place is None else grid.row(place), grid.take(slice(start, None))
-    rows = [below.row(at) for at in range(min(len(below), 100))]
-    body, headings = find_body(rows), np.zeros(len(below), bool)
+    rows = [below.row(at) for at in range(min(len(below), TYPICAL_ROWS))]
+    body, headings = _header.find_body(rows), np.zeros(len(below), bool)
     units: Row = ()
     for at, row in enumerate(rows if top and body else []):
         if not (body and body.is_heading(row)):

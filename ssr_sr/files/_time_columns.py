@@ -43,7 +43,7 @@ _TIME_NAME = re.compile(
 )
 
 
-def _runs(table: Table, at: int, style: NumberStyle) -> np.ndarray:
+def _values(table: Table, at: int, style: NumberStyle) -> np.ndarray:
     values = rough_numbers(table.column(at), style).values
     return values[~np.isnan(values)]
 
@@ -53,7 +53,7 @@ def is_counter(table: Table, at: int, style: NumberStyle, named: bool = True) ->
     has_name = any(table.names) and COUNTER_NAME.fullmatch(table.names[at])
     if table.kinds[at] != "number" or (named and not has_name):
         return False
-    return np.unique(np.diff(_runs(table, at, style))).tolist() in ([1], [-1])
+    return np.unique(np.diff(_values(table, at, style))).tolist() in ([1], [-1])
 
 
 def _is_unix(table: Table, at: int, style: NumberStyle) -> bool:
@@ -61,7 +61,7 @@ def _is_unix(table: Table, at: int, style: NumberStyle) -> bool:
     stamp = is_named(table, at, STAMP_WORDS | CLOCK_WORDS) or (at == 0 and not table.names[0])
     if not stamp or is_named(table, at, DURATION_WORDS | {"cpu", "real", "user", "elapsed"}):
         return False
-    steps = np.diff(values := _runs(table, at, style))
+    steps = np.diff(values := _values(table, at, style))
     turns = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
     # Noise turns at every other step, and stacked series of three rows or more at every third.
     return 3 * int(turns) <= len(steps) and unix_unit(values, table.names[at]) is not None
@@ -70,7 +70,7 @@ def _is_unix(table: Table, at: int, style: NumberStyle) -> bool:
 def _candidates(table: Table, free: list[int], style: NumberStyle) -> Iterator[Chain]:
     """Yield every reading of the time, the most trustworthy first."""
     chains = [chain for at in free if (chain := chain_from(table, at, free))]
-    chains.sort(key=lambda chain: OPENERS.index(next(iter(chain.values()))) // 2)
+    chains.sort(key=lambda chain: OPENERS.index(next(iter(chain.values()))) // 2)  # ranked in twos
     followers = {at for chain in chains for at in list(chain)[1:]}
     chains = [chain for chain in chains if next(iter(chain)) not in followers]
     dated = [it for it in chains if {"date", "period", "serial", "year"} & set(it.values())]
@@ -83,13 +83,13 @@ def _candidates(table: Table, free: list[int], style: NumberStyle) -> Iterator[C
             yield {at: "number"}
     yield from (chain for chain in chains if chain not in dated)
     for at in numeric:
-        if _TIME_NAME.fullmatch(table.names[at]) and in_order(_runs(table, at, style)):
+        if _TIME_NAME.fullmatch(table.names[at]) and in_order(_values(table, at, style)):
             yield {at: "number"}
     if 0 in free and is_length_of_time(table, 0) and "number" in table.kinds:  # time since a start
         yield {0: "clock"}
 
 
-def _spared(table: Table, taken: Collection[int], style: NumberStyle) -> list[int]:
+def _kept_for_measurement(table: Table, taken: Collection[int], style: NumberStyle) -> list[int]:
     """Return the column that must be the measurement, though it might pass for a time."""
     kinds, names = table.kinds, table.names
     free = [at for at, kind in enumerate(kinds) if at not in taken and (kind or names[at])]
@@ -131,13 +131,13 @@ def _without_times(table: Table, free: list[int], counters: list[int]) -> Chain:
 
 def guess_time(table: Table, taken: Collection[int], style: NumberStyle, measured: bool) -> Chain:
     """Return the columns that hold the time. `measured` says if the measurement is in `taken`."""
-    spared = [] if measured else _spared(table, taken, style)
+    spared = [] if measured else _kept_for_measurement(table, taken, style)
     free = [at for at, kind in enumerate(table.kinds) if kind and at not in (*taken, *spared)]
     counters = [at for at in free if is_counter(table, at, style)]
     if not (chains := list(_candidates(table, free, style))):
         return _without_times(table, free, counters)
     # A countdown beats a date that is constant.
-    chains += [{at: "counter"} for at in counters if np.diff(_runs(table, at, style))[0] < 0]
+    chains += [{at: "counter"} for at in counters if np.diff(_values(table, at, style))[0] < 0]
     dated = any(plays(table, at, "date") for at in free)
     chains.sort(key=lambda chain: _merit(table, chain, dated), reverse=True)
     chosen, *others = (next(iter(chain)) for chain in chains)
@@ -153,7 +153,7 @@ def given_time(table: Table, at: int, busy: Collection[int], style: NumberStyle 
 
     With `style`, one column is spared for the measurement.
     """
-    busy = [*busy, *(_spared(table, [*busy, at], style) if style else [])]
+    busy = [*busy, *(_kept_for_measurement(table, [*busy, at], style) if style else [])]
     free = [at, *(other for other, kind in enumerate(table.kinds) if kind and other not in busy)]
     chains = [chain for other in free if at in (chain := chain_from(table, other, free) or {})]
     if chains or plays(table, at, "clock", False):

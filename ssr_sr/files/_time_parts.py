@@ -21,6 +21,8 @@ from ._numbers import NumberStyle, rough_numbers
 from ._spellings import Fields, spelled_fields
 from ._table import Table
 from ssr_sr.files._times import (
+    COMPACT_DATES,
+    SERIAL_DAYS,
     Times,
     dates_from_numbers,
     in_order,
@@ -48,7 +50,7 @@ def _fields(table: Table, column: Column, part: str, kind: str) -> Fields:
     if kind != "number" or part == "compact clock":
         return spelled_fields(column, part)
     values = rough_numbers(column, NumberStyle(".")).values
-    least, most = RANGES.get(part, (10_000, 2999_12_31))
+    least, most = RANGES.get(part, (SERIAL_DAYS[0], COMPACT_DATES[1]))
     bad = ~((least <= values) & (values <= most) & (values % 1 == 0))
     whole = np.where(bad, values[~bad][0], values).astype(np.int32)
     if part == "serial":
@@ -114,9 +116,9 @@ def _read_numbers(table: Table, at: int, style: NumberStyle) -> Times:
 
 def _read_plain(table: Table, at: int, part: str, style: NumberStyle) -> Times:
     column, style = table.column(at), style._replace(missing=())
-    if part == "label" and (absent := style.absent(column)).any():
-        raise not_a_time(column, absent, column.rows, "")
     if part == "label":
+        if (absent := style.absent(column)).any():
+            raise not_a_time(column, absent, column.rows, "")
         return _read_labels(column)
     if part == "number":
         return _read_numbers(table, at, style)

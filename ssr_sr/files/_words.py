@@ -93,14 +93,17 @@ _AMBIGUOUS = _vocabulary("all annual ensemble ergebnis ytd som ave av x̄ ø mw 
 _PLAIN = {word for word, kind in _KINDS.items() if kind in ("sum", "mean")} - _AMBIGUOUS
 
 
+_LABEL_LENGTH, _LABEL_WORDS = 60, 5  # at most; anything longer is a remark that mentions a total
+
+
 def _summary_word(label: str) -> str:
     """Return the word by which a label such as 'SD of 4' or 'Line A total' names a statistic."""
-    if len(label) > 60 or (label.isalnum() and not label.isalpha()):  # a sample's number
+    if len(label) > _LABEL_LENGTH or (label.isalnum() and not label.isalpha()):  # a sample's number
         return ""
     label = re.split(r"[=:]| [-+]?\d+[.,]\d| of \d", re.sub(r"^\d+ ?% ", "", label))[0]
     if (whole := "".join(words := words_of(label))) in _KINDS:
         return whole
-    is_phrase = len(words) < 6 and " " in label  # and not an identifier, such as test_sum
+    is_phrase = len(words) <= _LABEL_WORDS and " " in label  # not an identifier, like test_sum
     return next((word for word in words if is_phrase and word in _PLAIN), "")
 
 

@@ -25,8 +25,8 @@ from openpyxl.xml.functions import iterparse
 from ..base.notes import FileError, Option
 from ._cells import PADDING, Grid, Stored
 from ._numbers import UNCALCULATED
-from ._source import check_bytes, check_size, other_format
-from ._spellings import DATA, cell_kind
+from ._source import check_bytes, check_size, other_format, refusing_damage
+from ._spellings import cell_kind
 from ._words import name_key
 
 # %% ../../nbs/support/files/workbooks.ipynb #7d14b25b
@@ -56,7 +56,7 @@ def _string(item: Any) -> str:
 
 def _duration_text(length: datetime.timedelta) -> str:
     hours, rest = divmod(abs(length), datetime.timedelta(hours=1))
-    return f"{'-' * (length.days < 0)}{hours}{str(rest)[1:]}"
+    return f"{'-' if length.days < 0 else ''}{hours}{str(rest)[1:]}"
 
 
 class _Book:
@@ -69,9 +69,8 @@ class _Book:
         parts = dict(links.values())
         self.sheets = []
         for each in self._elements(main, "sheet"):
-            kind, path = links.get(
-                {_local(key): it for key, it in each.items()}.get("id", ""), ("", "")
-            )
+            attributes = {_local(key): value for key, value in each.items()}
+            kind, path = links.get(attributes.get("id", ""), ("", ""))
             if kind == "worksheet":
                 visible = each.get("state", "visible") == "visible"
                 self.sheets.append(_Sheet(each.get("name"), path, visible))
@@ -144,7 +143,7 @@ class _Book:
             yield row
 
 # %% ../../nbs/support/files/workbooks.ipynb #6e8b3a86
-def _settled_rows(book: _Book, sheet: _Sheet) -> Iterator[list[str]]:
+def _rows_with_results(book: _Book, sheet: _Sheet) -> Iterator[list[str]]:
     calculated, rows, widest = set[int](), [], 0
     for row in book.rows(sheet, calculated):
         rows.append(row)
@@ -155,6 +154,10 @@ def _settled_rows(book: _Book, sheet: _Sheet) -> Iterator[list[str]]:
                 real = cell and (at in calculated or not book.uncalculated)
                 row[at] = Stored(cell) if real else UNCALCULATED
         yield row
+
+
+_SAMPLE_ROWS = 200  # of each sheet; reading them all would take as long as the sheets together
+_TABLE_ROWS = 3  # with numbers; a cover sheet has fewer, and more say nothing of which is meant
 
 
 def _choose_sheet(book: _Book, wanted: str | int | None, names: Sequence[str]) -> _Sheet:
@@ -168,11 +171,11 @@ def _choose_sheet(book: _Book, wanted: str | int | None, names: Sequence[str]) -
         raise FileError.of("no-such-sheet", cause, sheet=wanted, titles=titles)
     merits = {}
     for sheet in book.sheets:
-        rows = list(islice(book.rows(sheet, set()), 200))
+        rows = list(islice(book.rows(sheet, set()), _SAMPLE_ROWS))
         keys_seen = {name_key(cell) for row in rows for cell in row}
-        numeric = sum(any(cell_kind(cell) == DATA[0] for cell in row) for row in rows)
+        numeric = sum(any(cell_kind(cell) == "number" for cell in row) for row in rows)
         named = sum(name_key(name) in keys_seen for name in names)
-        merits[sheet] = (numeric > 0, named, sheet.visible, min(numeric, 3))
+        merits[sheet] = (numeric > 0, named, sheet.visible, min(numeric, _TABLE_ROWS))
     most = max(merits.values())
     best = [sheet for sheet, merit in merits.items() if merit == most]
     if len(best) > 1 and most[0]:
@@ -192,22 +195,17 @@ _OTHER_ARCHIVES = {
 
 def read_workbook(data: bytes, sheet: str | int | None, names: Sequence[str]) -> Grid:
     """Read one sheet of an xlsx workbook."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = archive.namelist()
-            for member, what in _OTHER_ARCHIVES.items():
-                if any(re.fullmatch(member, each) for each in members):
-                    raise other_format(what)
-            if "_rels/.rels" not in members:
-                words = "the file is a zip archive of {members:listed}; unpack it"
-                raise FileError.of("other-format", words, members=members)
-            check_bytes(sum(member.file_size for member in archive.infolist()), unpacked=True)
-            book = _Book(archive)
-            grid = Grid.of(_settled_rows(book, _choose_sheet(book, sheet, names)))
-            return replace(grid, epoch=f"{book.epoch:%Y-%m-%d}")
-    except (FileError, MemoryError):
-        raise
-    except Exception as error:  # a damaged archive fails in many ways
-        words = "the file is damaged or is not an xlsx workbook ({cause:quoted}); "
-        words += "save it again as xlsx or CSV"
-        raise FileError.of("damaged", words, cause=str(error)) from error
+    damaged = "the file is damaged or is not an xlsx workbook ({cause:quoted}); "
+    damaged += "save it again as xlsx or CSV"
+    with refusing_damage(damaged), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.namelist()
+        for member, what in _OTHER_ARCHIVES.items():
+            if any(re.fullmatch(member, each) for each in members):
+                raise other_format(what)
+        if "_rels/.rels" not in members:
+            words = "the file is a zip archive of {members:listed}; unpack it"
+            raise FileError.of("other-format", words, members=members)
+        check_bytes(sum(member.file_size for member in archive.infolist()), unpacked=True)
+        book = _Book(archive)
+        grid = Grid.of(_rows_with_results(book, _choose_sheet(book, sheet, names)))
+        return replace(grid, epoch=f"{book.epoch:%Y-%m-%d}")

@@ -31,6 +31,7 @@ from ssr_sr.files._frames import (
     read_parquet,
     table_of,
 )
+from ._header import WIDEST
 from ._labels import duplicates_note, read_names, splitters
 from ssr_sr.files._measurements import (
     guess_measurement,
@@ -188,8 +189,12 @@ def _table(source: Any, request: _Request, names: list[str]) -> tuple[Table, int
     return _text_table(as_utf8(data, request.encoding, names, request.growing), request, names)
 
 
+_STYLE_ROWS = 200  # in which any column may show the file's decimal mark
+
+
 def _style(table: Table, request: _Request) -> NumberStyle:
-    cells = [cell for at in range(min(len(table), 200)) for cell in table.grid.row(at)[:50]]
+    rows = map(table.grid.row, range(min(len(table), _STYLE_ROWS)))
+    cells = [cell for row in rows for cell in row[:WIDEST]]
     marks = telling_marks(cell for cell in cells if "." in cell or "," in cell)
     return NumberStyle(request.decimal, request.missing, table.grid.separator, frozenset(marks))
 
@@ -204,10 +209,13 @@ def _time_columns(
     if time is False or time in ([], ()):
         with collecting():
             return {}, guess_time(table, taken, style, measured)
-    listed = isinstance(time, Sequence) and not isinstance(time, str)
-    named = [table.find("time", it) for it in time] if listed else table.find_parts("time", time)  # type: ignore
+    if isinstance(time, Sequence) and not isinstance(time, str):
+        named, exactly = [table.find("time", part) for part in time], True
+    else:
+        named = table.find_parts("time", time)
+        exactly = len(named) > 1 or (str(time).endswith("+") and "+" not in table.names[named[0]])
     chain = given_time(table, named[0], taken, None if measured else style)
-    if listed or len(named) > 1 or (str(time).endswith("+") and "+" not in table.names[named[0]]):
+    if exactly:
         return (exact := exact_time(table, named)), chain | exact
     return chain, chain
 
@@ -324,7 +332,10 @@ def _readings(source: Any, wanted: list[list[Name]], request: _Request) -> list[
     groups, group_names = None, np.array([""])
     if by is not None:
         groups, group_names = read_names(table.column(by), "group")
-    batches = None if batch is None else read_names(table.column(batch), "batch")
+    batches = None
+    if batch is not None:
+        codes, batch_names = read_names(table.column(batch), "batch")
+        batches = batch_names[codes]
     used = {*taken, *chain}
     series = [read_measurements(table, each, style, used, groups, bool(asked)) for each in chosen]
     note_unread_flags(table, used)
@@ -337,7 +348,7 @@ def _readings(source: Any, wanted: list[list[Name]], request: _Request) -> list[
             table.grid.numbers[kept],
             times.labels.name if chain else None,
             None if groups is None else group_names[groups[kept]],
-            subgroup=None if batches is None else batches[1][batches[0][kept]],
+            subgroup=None if batches is None else batches[kept],
             unit=each.units[0] if len(set(each.units.values())) == 1 else None,
             settled=dict(settled),
             unfinished_row=unfinished,
@@ -439,8 +450,9 @@ def read_series(
         raise FileError.of("column-or-pair", words, **options)
     asked = list(pair) if pair is not None else [] if column is None else [column]
     request = _Request(
-        time, by, subgroup, order, decimal, date_order, missing,
-        header, sheet, separator, encoding, growing, keep_rows,
+        time=time, by=by, subgroup=subgroup, order=order, decimal=decimal, date_order=date_order,
+        missing=missing, header=header, sheet=sheet, separator=separator, encoding=encoding,
+        growing=growing, keep_rows=keep_rows,
     )  # fmt: skip
     return _read(source, [asked], request)[0]
 
