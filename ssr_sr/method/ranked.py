@@ -16,6 +16,7 @@ from ..base._kernels.random_bits import stream_keys
 from ..base.compiled import prebound
 from ..base.notes import InputError, Note, Option, Sentence
 from ._kernels import rank_tree
+from ._kernels.placing import PLACING
 from ._kernels.rounding import finest_place
 from .recursions import Limits
 
@@ -28,6 +29,7 @@ UNBOUNDED_MESSAGE = Sentence(
         raw=Option("score", "raw"),
     )
 )
+_RANKING = {field[0] for field in PLACING}
 _NO_SEASONS = np.empty(0, np.int64)
 _ENTRIES: dict[tuple, Any] = {}  # the compiled steps, by kernel and by which arrays they take
 
@@ -102,13 +104,17 @@ class Ranked:
         if len(reference := self._reference if reference is None else reference):
             self.silence()
             self.feed(reference)
-            for field in ("limits", "levels", "totals"):
+            for field in set(self._fresh.dtype.names or ()) - _RANKING:  # the statistic's own
                 self._state[field] = self._fresh[field]
         self._state["clock"][0] = clock
 
     def silence(self) -> None:
         """Keep computing, but raise no more alarms."""
         self._state["limits"][0] = math.inf
+
+    def score(self) -> float:
+        """Return the score of the latest value."""
+        return float(self._state["score"][0])
 
     def levels(self) -> list[float]:
         """Return the upper and lower statistics."""
