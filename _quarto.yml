@@ -93,6 +93,7 @@ website:
         contents:
           - nbs/api.ipynb
           - docs/results.md
+          - docs/charts.md
           - docs/command-line.md
           - docs/jobs.md
           - docs/files.md

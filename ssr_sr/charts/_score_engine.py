@@ -23,6 +23,9 @@ from ..method.recursions import Limits
 class _LiveScores:
     """The running state, with the methods of `Running`."""
 
+    _levels: list[float]
+    _limits: Limits
+
     def __init__(self, engine: "ScoreEngine", options: Options):
         self._engine, self._ranks = engine, engine.ranker.live(options)
         self.seek, self.grow = self._ranks.seek, self._ranks.grow

@@ -6,6 +6,8 @@
 __all__ = ['METHOD_CHANGED', 'given_limits', 'Chart']
 
 # %% ../../nbs/support/charts/chart.ipynb #118cda6a
+import functools
+import inspect
 from abc import ABC, abstractmethod
 from concurrent.futures import Executor
 from dataclasses import FrozenInstanceError
@@ -16,7 +18,7 @@ from ..base.estimates import Estimate, mean_of
 from ..base.notes import InputError, Note, Option, tell
 from ..base.observations import Observations, as_observations
 from ._calendar import checked_spacing
-from ._structure import refuse_median_with_period
+from ._structure import note_ignored, refuse_median_with_period, refuse_untaken
 from .alarms import warn_if_swamped
 from .batch import run_chart, screen
 from .kinds import KINDS, Kind
@@ -51,6 +53,27 @@ def given_limits(limit: Any, side: str, lowest: float) -> Limits:
     )
 
 
+class _Default(float):
+    """A default that can be told from the same number when it is given."""
+
+
+_NOT_GIVEN = _Default(0.0)
+
+
+def _explaining_refusals(init: Any) -> Any:
+    """Make a constructor say which charts take an option that it does not."""
+    signature = inspect.signature(init).parameters
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in signature.values()):
+        return init
+
+    @functools.wraps(init)
+    def checked(self: Any, *arguments: Any, **options: Any) -> None:
+        refuse_untaken(type(self).__name__, options, signature)
+        init(self, *arguments, **options)
+
+    return checked
+
+
 class Chart(ABC):
     """The methods of every chart. Charts are immutable.
 
@@ -81,7 +104,11 @@ class Chart(ABC):
     period: int = 1
     autocorrelated: bool = False
     _engine: Engine
-    _quick_horizon: ClassVar[int]  # a summary gives alarm_probability() up to this n
+    _quick_horizon: ClassVar[int] = 0  # a summary gives alarm_probability() up to this n
+
+    def __init_subclass__(cls) -> None:
+        if "__init__" in vars(cls):
+            cls.__init__ = _explaining_refusals(cls.__init__)  # type: ignore[method-assign]
 
     @abstractmethod
     def arl(self) -> Estimate:
@@ -155,7 +182,11 @@ class Chart(ABC):
         if self.period > 1 and given.median is not None and number("median", given.median) != 0:
             raise refuse_median_with_period(self.period)
         checked_spacing(given.every, self.period)
-        return checked_options(self._engine.score, given)
+        options = checked_options(self._engine.score, given)
+        if options.median is None and given.median is not None and given.median is not _NOT_GIVEN:
+            seasonal, unknown = Option("period", self.period), Option("known_median", False)
+            note_ignored(Option("median", given.median), seasonal if self.period > 1 else unknown)
+        return options
 
     def _series(self, x: Any, subgroup: Any, nan_policy: str) -> Observations:
         if subgroup is not None:
@@ -165,7 +196,7 @@ class Chart(ABC):
     def run(
         self,
         x: Any,
-        median: float | None = 0.0,
+        median: float | None = _NOT_GIVEN,
         restart: bool = False,
         ties: str = "average",
         nan_policy: str = "omit",
@@ -210,7 +241,7 @@ class Chart(ABC):
 
     def stream(
         self,
-        median: float | None = 0.0,
+        median: float | None = _NOT_GIVEN,
         restart: bool = False,
         ties: str = "average",
         nan_policy: str = "omit",

@@ -37,7 +37,7 @@ class Mixture(Chart):
         The limit A for R, or the upper and lower limits, in place of `arl0`.
     side : {"both", "upper", "lower"}
         Which directions raise an alarm.
-    known_median : bool
+    known_median : bool, default True
         With False, which a `period` implies, the chart needs neither a median nor symmetry.
     reference : array_like, optional
         In-control values to be ranked before the first observation, and again at each restart.
@@ -65,7 +65,7 @@ class Mixture(Chart):
         *,
         limit: float | tuple[float, float] | None = None,
         side: str = "both",
-        known_median: bool = True,
+        known_median: bool | None = None,
         reference: Any = None,
         period: int = 1,
         autocorrelated: bool = False,

@@ -58,7 +58,6 @@ class NPSR(Chart):
     beta: float
     p: float
     _engine: NpsrEngine
-    _quick_horizon = 0
 
     def __init__(
         self,
@@ -75,7 +74,7 @@ class NPSR(Chart):
         period: int = 1,
         autocorrelated: bool = False,
     ):
-        checked_structure(True, period, autocorrelated, None, self.kind.option)
+        checked_structure(None, period, autocorrelated, None, self.kind.option)
         refuse_together("limit", limit, arl0=arl0)
         tuning, shift, units = _npsr_aim(shift, dist, (alpha, beta, p))
         if limit is None:

@@ -106,17 +106,16 @@ class RankChart(Chart):
         phase1: Any = None,
         score: str | Callable[..., Any] = "wilcoxon",
         detect: str = "location",
-        known_median: bool = True,
+        known_median: bool | None = None,
         reference: Any = None,
         period: int = 1,
         autocorrelated: bool = False,
     ):
         refuse_together("zeta", zeta, shift=shift, dist=dist, phase1=phase1)
         refuse_together("limit", limit, arl0=arl0)
-        plain_only = [Option("score", "raw")] * (score == "raw")
-        plain_only += [Option("detect", "scale")] * (detect == "scale")
+        asked = Option("score", score), Option("detect", detect)
         known_median, period, autocorrelated = checked_structure(
-            known_median, period, autocorrelated, reference, *plain_only
+            known_median, period, autocorrelated, reference, *asked
         )
         chosen, units = as_score(score, known_median, detect), None
         if zeta is None:

@@ -61,7 +61,7 @@ class ScoreChart(Chart):
 
     @abstractmethod
     def advance(self, level: Any, score: Any) -> Any:
-        """Return the upper statistic after one more score, for numbers or arrays; it starts at 0."""
+        """Return the upper statistic, which starts at 0, after a score; for numbers or arrays."""
 
     def __init__(
         self,

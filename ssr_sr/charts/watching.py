@@ -122,7 +122,7 @@ def watch(
     >>> watch(datasets.nile()).alarm.side
     'lower'
     """
-    design: dict[str, Any] = {"side": side, "known_median": median is not None}
+    design: dict[str, Any] = {"side": side, "known_median": False if median is None else None}
     chart = Mixture(arl0, period=1 if period is None else period, autocorrelated=True, **design)
     if median is not None and chart.period > 1:
         raise refuse_median_with_period(chart.period)

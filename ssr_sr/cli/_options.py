@@ -12,8 +12,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..base.notes import InputError
-from ..charts.kinds import KINDS
+from ..base.notes import InputError, Option
+from ..charts.kinds import CHART_OPTIONS, KINDS
 
 # %% ../../nbs/support/cli/options.ipynb #174dbfb0
 def given(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -81,7 +81,7 @@ def _add_file_options(parser: argparse.ArgumentParser, title: str, several: bool
 
 
 def _add_unknown_median(add: Any) -> None:
-    unknown = "assume neither a median nor symmetry"
+    unknown = CHART_OPTIONS["known_median"].help
     add("--unknown-median", dest="known_median", action="store_const", const=False, help=unknown)
 
 
@@ -89,22 +89,16 @@ def _add_chart_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the chart").add_argument
     add("--auto", **_SWITCH, help="for any shift; allows for memory, finds a cycle, restarts")
     add("--chart", type=str.lower, choices=[it.flag for it in KINDS.values()], help="default: sr")
-    add("--shift", type=_number, help="the change to aim at (default: 0.5 sd); others alarm too")
-    add("--arl0", metavar="N", type=_number, help="mean run to a false alarm (default: 500)")
-    add("--zeta", metavar="Z", type=_number, help="the reference value, in place of --shift")
-    add("--limit", metavar="H", type=_number, help="the control limit, in place of --arl0")
-    add("--lower-limit", metavar="H", type=_number, help="the lower side's, if not --limit")
-    add("--side", choices=["both", "upper", "lower"], help="default: both")
-    add("--dist", help="normal (default), logistic, laplace, t4 to t1, or scipy's, as 't(5)'")
-    add("--score", choices=["wilcoxon", "vdw", "raw"], help="raw is the normal-theory chart")
-    add("--detect", choices=["location", "scale"], help="watch the level (default) or spread")
-    _add_unknown_median(add)
-    add("--autocorrelated", **_SWITCH, help="allow for values that resemble the ones before")
-    add("--period", metavar="N", type=int, help="values in a cycle; implies --unknown-median")
-    add("--phase1", metavar="FILE", help="in-control data; --shift is then in their units")
-    add("--reference", metavar="FILE", help="in-control values to rank before the first row")
-    for constant in ("alpha", "beta", "p"):
-        add(f"--{constant}", type=_number, help="NPSR tuning; all three, in place of --shift")
+    for name, (words, form, metavar) in CHART_OPTIONS.items():
+        flag = Option(name).as_flag()
+        if name == "known_median":
+            _add_unknown_median(add)
+        elif form is bool:
+            add(flag, **_SWITCH, help=words)
+        elif isinstance(form, tuple):
+            add(flag, choices=form, help=words)
+        else:
+            add(flag, metavar=metavar, type=_number if form is float else form, help=words)
 
 
 def _add_outputs(parser: argparse.ArgumentParser) -> Any:
@@ -118,7 +112,7 @@ def _add_outputs(parser: argparse.ArgumentParser) -> Any:
 # %% ../../nbs/support/cli/options.ipynb #16232576
 _MONITOR_EXAMPLES = """examples:
   ssr-sr monitor weights.csv --median 500
-  ssr-sr monitor visits.csv --auto --period 7
+  ssr-sr monitor visits.csv --auto --report visits.html
   ssr-sr monitor assays.xlsx --pair lab field --report assays.html
   ssr-sr monitor flow.csv --unknown-median --detect scale --plot flow.png
   ssr-sr monitor fills.csv --column mass --median 250 --by line --chart cusum --json
@@ -132,6 +126,19 @@ _LIMIT_EXAMPLES = """examples:
   ssr-sr limit --chart cusum --side upper --delay 1 --json"""
 _FILE_HELP = "CSV, TSV, xlsx, Parquet or JSON Lines, up to 100 MB; - reads standard input"
 _ROWS_HELP = "use only these rows of the file, as in 20:150 or 20:"
+
+
+_MOST_NEEDED = ("--column", "--auto", "--by", "--report", "--state")
+
+
+def _show_first(parser: argparse.ArgumentParser, title: str, flags: Sequence[str]) -> None:
+    """Move some flags to a section at the top of the help. argparse has no public way to."""
+    first = parser.add_argument_group(title)
+    for flag in flags:
+        action: Any = parser._option_string_actions[flag]
+        action.container._group_actions.remove(action)
+        first._group_actions.append(action)
+    parser._action_groups.insert(1, parser._action_groups.pop())
 
 
 def _add_monitor(parser: argparse.ArgumentParser) -> None:
@@ -155,6 +162,7 @@ def _add_monitor(parser: argparse.ArgumentParser) -> None:
     _add_chart_options(parser)
     _add_file_options(parser, "reading the file", several=True)
     _add_outputs(parser)("--fail-on-alarm", action="store_true", help="exit with 1 on an alarm")
+    _show_first(parser, "what most people need", _MOST_NEEDED)
 
 
 def _add_limit(parser: argparse.ArgumentParser) -> None:

@@ -79,7 +79,7 @@ def options_of(stream: Stream) -> dict[str, Any]:
     names += ["lower_limit"] * (not chart.arl0 and isinstance(chart.limit, tuple))
     names += ["period"] * (chart.period > 1) + ["autocorrelated"] * chart.autocorrelated
     if chart.shift is None:
-        names += ["zeta", "alpha", "beta", "p"]
+        names += [name for name, value in chart._tuning().items() if isinstance(value, float)]
     elif chart.unit != "data units":  # which the next Phase I data would set afresh
         names += ["shift"]
     return only(settings, names)
