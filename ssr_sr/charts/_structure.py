@@ -64,9 +64,18 @@ def ranked_period(period: int, autocorrelated: bool) -> int:
     return 1 if autocorrelated else period
 
 
+SHORTEST_ARL, LONGEST_ARL = 20, 1_000_000
+
+
 def checked_arl0(arl0: float | None, period: int) -> float:
     """Check an in-control ARL, by default 500, which must outlast the silent first cycle."""
-    arl0 = number("arl0", 500 if arl0 is None else arl0, 20, 1e6)
+    if isinstance(arl0, str):
+        words = (
+            "{name} must be a number here, not {value!r}; a time needs dates, so only watch, "
+            "chart_file, Job and ssr-sr monitor take one"
+        )
+        raise InputTypeError.of("not-a-number", words, name=Option("arl0"), value=arl0)
+    arl0 = number("arl0", 500 if arl0 is None else arl0, SHORTEST_ARL, LONGEST_ARL)
     if period > 1 and arl0 < period + 12:
         raise InputError.of(
             "arl-too-short",
@@ -75,6 +84,6 @@ def checked_arl0(arl0: float | None, period: int) -> float:
             period=Option("period", period),
             length=period,
             arl0=arl0,
-            remedy=Option("arl0", min(20 * period, 1_000_000)),
+            remedy=Option("arl0", min(20 * period, LONGEST_ARL)),
         )
     return arl0

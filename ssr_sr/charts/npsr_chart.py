@@ -17,7 +17,7 @@ from ..base.distributions import unit
 from ..base.estimates import Estimate, mean_of, quantile_of
 from ..base.notes import InputError, Option
 from ._npsr_engine import NpsrEngine
-from ._structure import checked_structure
+from ._structure import checked_arl0, checked_structure
 from .chart import Chart, given_limits
 from ..design.npsr_limits import npsr_arl, npsr_limit, npsr_run_lengths
 from ..method.npsr import tune
@@ -78,7 +78,7 @@ class NPSR(Chart):
         refuse_together("limit", limit, arl0=arl0)
         tuning, shift, units = _npsr_aim(shift, dist, (alpha, beta, p))
         if limit is None:
-            arl0 = number("arl0", 500 if arl0 is None else arl0, 20, 1e6)
+            arl0 = checked_arl0(arl0, 1)
             two_sided = one_of("side", side, ("both", "upper", "lower")) == "both"
             limit = float(f"{npsr_limit(tuning, arl0, two_sided, executor):.5g}")
         limits = given_limits(number("limit", limit, high=1e100), side, 0)

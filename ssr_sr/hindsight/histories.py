@@ -126,7 +126,7 @@ class History:
         extremes: tuple[float, float] = (0.0, math.inf),
         traced: np.ndarray | None = None,
     ):
-        self.fit, self.heights, self.of_spread, self._margins = fit, heights, of_spread, margins
+        self.fit, self.heights, self.of_spread, self.margins = fit, heights, of_spread, margins
         self._at = np.array([fit.cut.bounds[:-1], fit.cut.bounds[1:] - 1])  # first and last values
         self.times = fit.data[2, self._at].astype(int)
         self._errors = standard_errors(fit, fit.data[0])[::2]
@@ -219,7 +219,7 @@ class History:
             shifted[change.first : change.last + 1 + change.gradual] = True  # no way back so far
         if self.of_spread:  # a change of shape moves the logarithms, and may leave the spread
             ratios = np.abs(np.log(self.ends[1] / self.origin))
-            shifted &= ratios > _Z90 * np.hypot(self._margins, self._margins[0])
+            shifted &= ratios > _Z90 * np.hypot(self.margins, self.margins[0])
         return shifted
 
     @property
@@ -229,13 +229,18 @@ class History:
         if not (self.shifted[last] or self.fit.cut.sloped[last]):
             return None
         latest = self.changes[-1] if self.changes else None
-        first = latest.first if latest and latest.last == last else last
-        end = int(self.times[1, last]) if self.fit.cut.sloped[last] else self.bounds[first]
         strength = abs(float(self._distances[1, last]))
         if latest and (len(self.changes) == 1 and self._from_first or not self.shifted[last]):
             strength = latest.strength
+        return self.move(self.origin, strength)
+
+    def move(self, before: float, strength: float) -> Change:
+        """Return the move from some height to the end, dated by the latest change."""
+        last, latest = len(self.bounds) - 2, self.changes[-1] if self.changes else None
+        first = latest.first if latest and latest.last == last else last
+        end = int(self.times[1, last]) if self.fit.cut.sloped[last] else self.bounds[first]
         now = float(self.ends[1, last])
-        return Change(self.bounds[first], end, self.origin, now, strength, first, last)
+        return Change(self.bounds[first], end, before, now, strength, first, last)
 
     @property
     def rival_step(self) -> int | None:
@@ -252,7 +257,7 @@ class History:
 
     def interval(self, j: int) -> tuple[float, float]:
         """Return a 90% interval for the middle of stretch j."""
-        middle, reach = self.middle(j), self._t90 * float(self._margins[j])
+        middle, reach = self.middle(j), self._t90 * float(self.margins[j])
         if self.of_spread:
             return middle * math.exp(-reach), middle * math.exp(min(reach, 700))
         return (middle - reach, middle + reach) if math.isfinite(middle) else (middle, middle)
