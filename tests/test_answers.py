@@ -84,9 +84,9 @@ def test_the_assumptions_fit_the_chart():
     assert "approximate" in (text := assumed(watch(NOISE))) and "independent" not in text
 
 
-def test_a_verdict_needs_no_doubts():
+def test_an_answer_needs_no_doubts():
     result = Cusum().run(STEP, restart=True)
-    assert str(result._summary().verdict).endswith(f" {len(result.alarms)} alarms.")
+    assert result._summary().answer.kind == "changed"
     assert "doubts" not in vars(result)
 
 

@@ -29,16 +29,15 @@ def test_one_row_for_each_series():
     frame, alarm = results.to_frame(), results["up"].alarm
     assert frame.index.tolist() == list(COLUMNS) and frame["alarms"].tolist() == [1, 0]
     assert frame.loc["up", list(vars(alarm))].to_dict() == vars(alarm)
-    assert frame.iloc[1, 3:].isna().all() and frame["n_missing"].tolist() == [0, 2]
-    assert "\ntwo\\nlines {x}: 12 values" in results.summary()
+    assert frame.iloc[1][list(vars(alarm))].isna().all() and frame["n_missing"].tolist() == [0, 2]
+    assert "\n  two\\nlines {x}: No change found" in results.summary()
 
 
-def test_a_long_summary_names_every_series_and_tells_alarms_first():
-    table = {f"quiet {k}": [1, -1] for k in range(30)} | {"up": RISES}
+def test_a_long_summary_tells_the_changed_first_and_counts_the_rest():
+    table = {f"quiet {k}": [1, -1] for k in range(30)} | {"up": RISES + RISES[6:] * 3}
     lines = run_each(CHART, table).summary().splitlines()
-    assert "up: 14 values, against a median of 0." in lines
-    assert any(line.startswith("quiet 29: Too early to say") for line in lines)
-    assert all(any(line.startswith(f"{name}: ") for line in lines) for name in table)
+    assert lines[0] == "Changed: 1 of 31 series." and lines[1].startswith("  up: up ")
+    assert lines[2].startswith("Too early to say: 30 series (quiet 0, ")
 
 
 @pytest.mark.parametrize(("lengths", "words"), [([30, 60], None), ([900, 800, 700, 5], "over 99%")])

@@ -87,8 +87,8 @@ def test_a_state_waits_for_blank_rows_and_notes_a_gap():
 
 def test_an_alarm_stands_without_restart():
     line = f"monitor a.csv {DESIGN} --state s.json --fail-on-alarm"
-    assert "1 new alarm" in run(line, 1)
-    assert "0 new alarms. The alarm stands" in run(line, 1)
+    assert run(line, 1).startswith("New alarm at 2024-02-09 (row 41)")
+    assert "counted before.\nThe alarm stands" in run(line, 1)
 
 
 def test_a_damaged_state_is_left_alone():
@@ -140,7 +140,7 @@ def test_an_absent_groups_standing_alarm_is_still_reported():
     Path("s/copy.json").write_bytes(Path("s/a.json").read_bytes())
     lines(b=np.zeros(90))
     text = run("monitor a.csv --state s --fail-on-alarm", 1)
-    assert "This run, a: no rows, 0 new alarms. The alarm stands" in text
+    assert "; no rows of a.\nThe alarm stands in a," in text
     assert list(run("monitor a.csv --state s --json")["groups"]) == ["b", "a"]
     Path("s/a.json").write_text("{")
     assert "left out a series: s/a.json is damaged" in run("monitor a.csv --state s")

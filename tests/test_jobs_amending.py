@@ -140,7 +140,7 @@ def test_it_says_which_alarms_changed():
     were, are = ({alarm.index for alarm in alarms} for alarms in (old, new))
     assert {alarm["index"] for alarm in record["withdrawn"]} == were - are
     assert {alarm["index"] for alarm in record["alarms"] if alarm["new"]} == are - were
-    assert "0 new alarms" in run(f"{JOB} --amend --fail-on-alarm")
+    assert run(f"{JOB} --amend --fail-on-alarm").startswith("Nothing new")
 
 
 @pytest.mark.parametrize("shift", ["8h", "1D", "-3D", "45D", "-400D"])

@@ -58,7 +58,9 @@ def facts_of(result: Any) -> Facts:
     limits, in_spread = chart._engine.scale.plotted(chart.limits), chart.detect == "scale"
     design = Design(*names, limits, chart.side, in_spread, chart.period, chart.autocorrelated)
     own = (getattr(result, name) for name in Facts._fields[:8])
-    return Facts._make([*own, design, result._hindsight, _too_few(result), *_silences(result)])
+    learning = _too_few(result), *_silences(result)
+    judged = result._standings, result.min_change, tuple(result.reported or ())
+    return Facts._make([*own, design, result._hindsight, *learning, *judged])
 
 
 def rate_of(result: Any) -> Rate:

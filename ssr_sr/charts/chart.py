@@ -205,6 +205,7 @@ class Chart(ABC):
         sigma: float | None = None,
         every: str | None = None,
         subgroup: Any = None,
+        min_change: float | str | None = None,
     ) -> Result:
         """Chart a series.
 
@@ -229,6 +230,9 @@ class Chart(ABC):
             cycle: a time such as "1D" or "30min", or "B" (weekdays), "M", "Q" or "Y".
         subgroup : array_like, optional
             The batch of each value. The chart then takes one value for each batch, its mean.
+        min_change : float or str, optional
+            The least change that counts for `Result.changed`, in the data's units or as "5%". The
+            alarms do not depend on it.
 
         Returns
         -------
@@ -237,7 +241,7 @@ class Chart(ABC):
         options = self._options(Options(median, restart, ties, nan_policy, seed, sigma, every))
         series = self._series(x, subgroup, options.nan_policy)
         warn_if_swamped(self._engine, options, screen(series, options))
-        return run_chart(self, series, options)
+        return run_chart(self, series, options)._judged(min_change)
 
     def stream(
         self,

@@ -67,7 +67,7 @@ class Setting(NamedTuple):
 
 
 CHART_OPTIONS = {
-    "arl0": Setting("mean run to a false alarm (default: 500)", metavar="N"),
+    "arl0": Setting("mean values (default: 500) or time, as 90D, to a false alarm", metavar="N"),
     "limit": Setting("the control limit, in place of --arl0", metavar="H"),
     "lower_limit": Setting("the lower side's, if not --limit", metavar="H"),
     "side": Setting("default: both", ("both", "upper", "lower")),

@@ -7,20 +7,21 @@ __all__ = ['Result']
 
 # %% ../../nbs/support/charts/results.ipynb #d1fff6df
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..base.notes import Sentence
+from ..base.notes import InputError, Option, Sentence
 from ..base.text import as_html
 from ._facts import facts_of, rate_of
 from .alarms import Alarm
 from .doubts import Doubt, find_doubts
 from ..explain._facts import Facts
 from ..explain._summaries import Summary
-from ..hindsight.histories import Change, Level
+from ..hindsight.histories import Level
 from ..hindsight.levels import Hindsight
+from ..hindsight.relevance import Reported, Standing, checked_min_change, standing_changes
 from ..method.options import Options
 
 # %% ../../nbs/support/charts/results.ipynb #4637f960
@@ -47,6 +48,11 @@ class Result:
         Each value's place in the cycle, if the chart has a period.
     period_found : bool
         Whether that period was found from the data, and not given.
+    min_change : float, str or None
+        The least change that counts for `changed`.
+    reported : mapping or None
+        In a job with a `min_change`: the "level" and the "spread" when a change in each was last
+        reported, with their standard errors. Changes are measured from these.
     """
 
     chart: Any  # a Chart, which imports this module
@@ -59,6 +65,8 @@ class Result:
     alarms: list[Alarm]
     seasons: np.ndarray | None = None
     period_found: bool = False
+    min_change: float | str | None = None
+    reported: Reported | None = None
 
     @property
     def upper(self) -> np.ndarray:
@@ -89,9 +97,25 @@ class Result:
             else None
         )
 
-    @property
-    def _standing(self) -> Change | None:
-        return self._hindsight.standing(self.chart.detect == "scale") if self._hindsight else None
+    def _judged(self, min_change: Any, reported: Reported | None = None) -> "Result":
+        """Return the same result, with the least change that counts."""
+        if (min_change := checked_min_change(min_change)) is None:
+            return self
+        if (
+            isinstance(min_change, str)
+            and self.options.median == 0
+            and self.chart.detect != "scale"
+        ):
+            words = "{given} is a share of a median of 0; give it in the data's units"
+            raise InputError.of("percent-of-zero", words, given=Option("min_change", min_change))
+        return replace(self, min_change=min_change, reported=reported or None)
+
+    @functools.cached_property
+    def _standings(self) -> list[Standing]:
+        if self._hindsight is None:
+            return []
+        in_spread = self.chart.detect == "scale"
+        return standing_changes(self._hindsight, in_spread, self.min_change, self.reported)
 
     @functools.cached_property
     def _facts(self) -> Facts:
@@ -120,9 +144,9 @@ class Result:
         """Whether hindsight confirms a change that stands now, as the summary's first word says.
 
         That is so if the last level or spread is `shifted`, or slopes. For a scale chart only the
-        spread counts.
+        spread counts. With a `min_change`, the move must also be that large.
         """
-        return self._standing is not None
+        return any(standing.matters for standing in self._standings)
 
     @functools.cached_property
     def doubts(self) -> list[Doubt]:

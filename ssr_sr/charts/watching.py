@@ -7,17 +7,20 @@ __all__ = ['evident_spacing', 'find_cycle', 'watch']
 
 # %% ../../nbs/support/charts/watching.ipynb #de2b648c
 from contextlib import suppress
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 
 from ..base.notes import InputError, Note, Option, tell
-from ..base.observations import Observations
+from ..base.observations import Observations, as_observations
 from ..base.spacing import DAY, MONTHS, likely_every, step_of
 from ._calendar import likely_spacing, seasons_of
 from ._structure import refuse_median_with_period
+from ._time_between import counted_arl0
 from .mixture_chart import Mixture
 from .results import Result
+from .subgroups import subgroup_means
 from ..hindsight.steady_cycles import steady_period
 
 # %% ../../nbs/support/charts/watching.ipynb #df5d1ced
@@ -83,11 +86,12 @@ def watch(
     x: Any,
     median: float | None = None,
     period: int | None = None,
-    arl0: float = 500,
+    arl0: float | str | timedelta = 500,
     *,
     side: str = "both",
     subgroup: Any = None,
     every: str | None = None,
+    min_change: float | str | None = None,
 ) -> Result:
     """Look for lasting shifts of any size in a series, assuming as little as possible.
 
@@ -104,13 +108,17 @@ def watch(
         The length of a cycle, such as 7 for daily values with a weekly pattern, or 1 for none. By
         default it is found from the dates and the values; ``result.chart.period`` has it. The
         first cycle cannot alarm. With a `median` there is no cycle.
-    arl0 : float
-        Mean observations to a false alarm.
+    arl0 : float, str or timedelta
+        Mean observations to a false alarm or, if the values are dated, the mean time: "12h",
+        "90D", "6M" or "2Y". ``result.chart.arl0`` has the number of values.
     side : {"both", "upper", "lower"}
         Which directions raise an alarm.
     subgroup, every
         As for `Chart.run`. If dated rows have gaps and the cycle is plainly an hour, a day, a week
         or a year, `every` is worked out.
+    min_change : float or str, optional
+        The least change that counts for ``result.changed``, in the data's units or as "5%". It is
+        measured from the median, or else the first level. The alarms do not depend on it.
 
     Returns
     -------
@@ -122,16 +130,17 @@ def watch(
     >>> watch(datasets.nile()).alarm.side
     'lower'
     """
+    series = as_observations(x) if subgroup is None else subgroup_means(x, subgroup, "omit").means
+    count = counted_arl0(arl0, series)
     design: dict[str, Any] = {"side": side, "known_median": False if median is None else None}
-    chart = Mixture(arl0, period=1 if period is None else period, autocorrelated=True, **design)
+    chart = Mixture(count, period=1 if period is None else period, autocorrelated=True, **design)
     if median is not None and chart.period > 1:
         raise refuse_median_with_period(chart.period)
-    series = chart._series(x, subgroup, "omit")
     if period is None and median is None:
         found, every = find_cycle(series, every)
-        chart = Mixture(arl0, period=found, autocorrelated=True, **design)
+        chart = Mixture(count, period=found, autocorrelated=True, **design)
     elif every is None:
         every = evident_spacing(series.labels, chart.period)
-    result = chart.run(series, median, restart=True, every=every)
+    result = chart.run(series, median, restart=True, every=every, min_change=min_change)
     vars(result)["period_found"] = period is None and chart.period > 1
     return result

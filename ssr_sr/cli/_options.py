@@ -47,6 +47,14 @@ def _number(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 12.5") from None
 
 
+def _number_or_text(text: str) -> float | str:
+    """Leave a time or a percentage for the library to read, or to refuse."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def _text(text: str) -> str:
     """Recover UTF-8 that an ASCII locale, as in a scheduled job, could not decode."""
     return text.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
@@ -93,6 +101,8 @@ def _add_chart_options(parser: argparse.ArgumentParser) -> None:
         flag = Option(name).as_flag()
         if name == "known_median":
             _add_unknown_median(add)
+        elif name == "arl0":
+            add(flag, metavar=metavar, type=_number_or_text, help=words)
         elif form is bool:
             add(flag, **_SWITCH, help=words)
         elif isinstance(form, tuple):
@@ -113,6 +123,7 @@ def _add_outputs(parser: argparse.ArgumentParser) -> Any:
 _MONITOR_EXAMPLES = """examples:
   ssr-sr monitor weights.csv --median 500
   ssr-sr monitor visits.csv --auto --report visits.html
+  ssr-sr monitor timings.csv --auto --by bench --min-change 5% --fail-on-alarm
   ssr-sr monitor assays.xlsx --pair lab field --report assays.html
   ssr-sr monitor flow.csv --unknown-median --detect scale --plot flow.png
   ssr-sr monitor fills.csv --column mass --median 250 --by line --chart cusum --json
@@ -147,6 +158,8 @@ def _add_monitor(parser: argparse.ArgumentParser) -> None:
     each: dict[str, Any] = {"type": _number, "action": _OneOrMore}
     add("--median", metavar="M", **each, help="in control (default: 0); one, or one per --column")
     add("--restart", **_SWITCH, help="start afresh after each alarm")
+    least = "the least change that counts, as 2.5 or 5%%; it decides --fail-on-alarm"
+    add("--min-change", metavar="SIZE", type=_number_or_text, help=least)
     add("--by", metavar="NAME", type=_text, help="chart each group of rows separately")
     add("--every", metavar="STEP", help="with --period: the time between rows, such as 1h or 1D")
     add("--rows", metavar="A:B", type=_row_range, help=_ROWS_HELP)

@@ -16,10 +16,13 @@ import pandas as pd
 from .. import __version__
 from ..base.progress import tracked
 from ..base.text import label_text
+from ..base.times import is_timed
 from ..charts.alarms import Alarm, label_at
 from ..charts.chart import Chart
 from ..charts.doubts import Doubt
+from ..charts.groups import change_facts
 from ._wording import for_shell, spell
+from ..explain._fleet import Member
 from ..hindsight.histories import Level
 from ..jobs.outcome import Charted, Outcome
 
@@ -100,7 +103,16 @@ def _level_record(level: Level, each: Charted, write: _Writer) -> dict[str, Any]
     return record
 
 
-def _series_record(each: Charted, write: _Writer) -> dict[str, Any]:
+def _verdict_record(member: Member, each: Charted, write: _Writer) -> dict[str, Any]:
+    change = change_facts(member)
+    record = {name: change.pop(name) for name in ("changed", "verdict")}
+    if member.standing:
+        change |= {"since": write(change["since"]), "since_row": each.rows[change["since_index"]]}
+    least = each.result.min_change
+    return record | {"change": change if member.standing else None, "min_change": least}
+
+
+def _series_record(each: Charted, member: Member, write: _Writer) -> dict[str, Any]:
     result, alarms, saved = each.result, [], each.first_new is not None
     new = {alarm.index for alarm in each.new_alarms}
     for alarm in result.alarms:
@@ -118,7 +130,7 @@ def _series_record(each: Charted, write: _Writer) -> dict[str, Any]:
         withdrawn = [_alarm_record(alarm, each, write) for alarm in each.withdrawn_alarms]
         record |= {"n_new": each.n_new, "withdrawn": withdrawn}
     settings = {"chart": chart_record(result.chart), "options": vars(result.options)}
-    record |= {"changed": result.changed, "alarms": alarms}
+    record |= _verdict_record(member, each, write) | {"alarms": alarms}
     for name, levels in {"levels": result.levels, "spreads": result.spreads}.items():
         record[name] = [_level_record(level, each, write) for level in levels]
     return record | {"name": result.name} | settings
@@ -127,8 +139,10 @@ def _series_record(each: Charted, write: _Writer) -> dict[str, Any]:
 def json_record(charted: Sequence[Charted], notes: Sequence[str]) -> dict[str, Any]:
     """Return what `ssr-sr monitor --json` prints."""
     write = _label_writer(charted)
+    results = Outcome(charted).results
+    members = {member.name: member for member in results._members()}
     examined = tracked(charted, "examining", "series")
-    record, *_ = records = [_series_record(each, write) for each in examined]
+    record, *_ = records = [_series_record(each, members[each.group], write) for each in examined]
     if charted[0].group is not None:
         counts = [key for key in ("n", "n_missing", "n_new") if key in record]
         lists = [key for key in ("withdrawn", "alarms") if key in record]
@@ -136,10 +150,11 @@ def json_record(charted: Sequence[Charted], notes: Sequence[str]) -> dict[str, A
         record = {"doubts": sorted(doubts, key=lambda doubt: not doubt["undermines"])}
         record |= {key: sum(each[key] for each in records) for key in counts}
         record |= {key: [item for each in records for item in each[key]] for key in lists}
-        changed = [(it.strength, each.group) for each in charted if (it := each.result._standing)]
-        record["changed"] = [group for _, group in sorted(changed, key=lambda it: -it[0])]
+        record["changed"] = results.changed
+        record["other_alarms"] = sum(len(it["alarms"]) for it in records if not it["changed"])
+        record["expected_alarms"] = results._expected_alarms()
         record["groups"] = {each.group: part for each, part in zip(charted, records, strict=True)}
-        record["overall_arl"] = Outcome(charted).results.overall_arl()
+        record["overall_arl"] = results.overall_arl()
     return plain(record | {"notes": list(notes), "version": __version__})
 
 # %% ../../nbs/support/cli/outputs.ipynb #2389c341
@@ -158,7 +173,7 @@ def csv_bytes(charted: Sequence[Charted]) -> bytes:
         if each.batches is not None:
             frame.insert(0, "subgroup", list(map(cell, each.batches)))
         labels = each.result.labels
-        if labels is not None and (each.batches is None or hasattr(labels, "freq")):  # not names
+        if labels is not None and (each.batches is None or is_timed(labels)):  # not names
             frame.insert(0, "time", list(map(cell, labels)))
         frame.insert(0, "row", pd.array(each.rows, dtype="Int64"))
         if each.group is not None:

@@ -18,11 +18,15 @@ from ..base.text import counted, printable
 from ..charts._facts import rate_of
 from ._outputs import chart_record, summary_text
 from ._pictures import draw, picture_bytes
+from ._sparklines import sparkline
 from ._wording import for_shell
+from ..explain import _fleet as fleet
+from ..explain._fleet import MOST_LINES, VERDICTS, Member
 from ..explain._phrases import Phrases
 from ..explain._summaries import Summary
 from ..hindsight.histories import History
-from ..jobs.outcome import Charted
+from ..jobs._news import news
+from ..jobs.outcome import Charted, Outcome
 
 # %% ../../nbs/support/cli/report.ipynb #273f220c
 _STYLE = """
@@ -43,8 +47,15 @@ th, td { text-align: left; vertical-align: top; padding: .15rem 1rem .15rem 0;
          border-bottom: 1px solid #eee; overflow-wrap: break-word }
 th + td { overflow-wrap: anywhere }
 div.wide { overflow-x: auto; font-size: .9rem }
+table.fleet { width: 100% }
+.fleet td, .fleet th { vertical-align: middle }
+.fleet .head > * { border-bottom: 0; padding-top: .5rem }
+.fleet .head > th { overflow-wrap: anywhere }
+.fleet svg { display: block }
+summary { cursor: pointer; color: #0072B2 }
+.fleet:has(.more:not([open])) .rest { display: none }
 """
-_MOST_SERIES, _MOST_ROWS = 20, 50
+_MOST_ROWS = 50
 
 
 def _tag(name: str, text: object, kind: str = "") -> str:
@@ -70,29 +81,15 @@ def _image(figure: Any, description: str) -> str:
 def _colour(each: Charted, summary: Summary) -> str:
     if summary.doubts(each.result.doubts, True):
         return "doubt"
-    return {"changed": "alarm", "passed": "quiet", "quiet": "quiet"}.get(
-        summary.answer.kind, "doubt"
-    )
+    if summary.answer.kind in ("passed", "quiet", "small", "reported"):
+        return "quiet"
+    return "alarm" if summary.answer.kind == "changed" else "doubt"
 
 
 def _verdict(each: Charted, summary: Summary) -> str:
     answer, *rest = summary.findings(each.result.doubts)
     parts = [_tag("p", answer, "verdict"), _tag("p", "\n".join(map(for_shell, rest)), "text")]
     return f'<div class="{_colour(each, summary)}">{"".join(parts)}</div>'
-
-
-def _overview(charted: Sequence[Charted], summaries: Sequence[Summary]) -> str:
-    told = list(zip(charted, summaries, strict=False))
-    alarmed = sum(bool(each.result.alarms) for each in charted)
-    colour = min((_colour(*pair) for pair in told), key=["alarm", "doubt", "quiet"].index)
-    rows = [(each.group, summary.verdict) for each, summary in told]
-    parts = [
-        _tag("p", f"{alarmed:,} of {len(charted):,} series alarmed", "verdict"),
-        _table([], rows),
-    ]
-    if len(rows) < len(charted):
-        parts.append(_tag("p", f"Details follow for these {len(rows)}, those with alarms first."))
-    return f'<div class="{colour}">{"".join(parts)}<p></p></div>'
 
 # %% ../../nbs/support/cli/report.ipynb #e23d547e
 def _latest(
@@ -177,24 +174,73 @@ def _section(each: Charted, summary: Summary, notes: list[str]) -> list[str]:
         _settings(each),
     ]
 
+# %% ../../nbs/support/cli/report.ipynb #c6d4e604
+def _detail(each: Charted, member: Member, in_full: bool) -> str:
+    if in_full:
+        return "".join(_section(each, member.summary, []))
+    return _tag("p", "\n".join(map(for_shell, member.summary.findings([]))), "text")
+
+
+def _row(each: Charted, member: Member, detail: str) -> str:
+    say, standing = member.summary.say, member.standing
+    picture, cells = "", _tag("td", member.summary.answer).replace("<td", '<td colspan="4"', 1)
+    if standing and member.verdict in ("changed", "possible"):
+        size = fleet.size_of(say, standing)
+        told = [
+            size if member.verdict == "changed" else f"{VERDICTS['possible']}: {size}",
+            " to ".join(say.ends(standing.history, standing.change)),
+            fleet.since(say, standing),
+        ]
+        picture = sparkline(member.summary.facts.past, standing)
+        cells = f"<td>{picture}</td>" + "".join(_tag("td", cell) for cell in told)
+    cells = _tag("th", member.name) + cells + _tag("td", f"{len(each.result.alarms):,}")
+    if not detail:
+        return f"<tr>{cells}</tr>"
+    folded = f"<details><summary>Detail</summary>{detail}</details>"
+    return f'<tr class="head">{cells}</tr><tr><td colspan="6">{folded}</td></tr>'
+
+
+def _fleet(outcome: Outcome) -> list[str]:
+    results, series = outcome.results, {each.group: each for each in outcome}
+    members = results._members({name: each.row_names() for name, each in series.items()})
+    changed, few = len(results.changed), len(members) <= MOST_LINES
+    rows = []
+    for at, member in enumerate(members):
+        each = series[member.name]  # type: ignore[index]
+        detail = _detail(each, member, at < MOST_LINES) if few or at < changed else ""
+        rows.append(_row(each, member, detail))
+    if not few and changed < len(members):
+        more = f"<summary>The {len(members) - changed:,} series not named as changed</summary>"
+        fold = f'<tr><td colspan="6"><details class="more">{more}</details></td></tr>'
+        rows.insert(changed, fold + '</tbody><tbody class="rest">')
+    lines = [*([] if few else fleet.tallies(members)), *results._caveats(members)]
+    box = _tag("p", fleet.headline(members), "verdict")
+    box += _tag("p", "\n".join(map(for_shell, lines)), "text")
+    heading = "".join(
+        _tag("th", it) for it in ("Series", "", "Change", "From, to", "When", "Alarms")
+    )
+    table = "\n".join([f"<thead><tr>{heading}</tr></thead><tbody>", *rows, "</tbody>"])
+    return [
+        f'<div class="{"alarm" if changed else "quiet"}">{box}</div>',
+        f'<div class="wide"><table class="fleet">{table}</table></div>',
+    ]
+
 
 def report_html(charted: Sequence[Charted], source: dict[str, str], notes: Sequence[str]) -> str:
     """Return the page for what was charted; `source` says where the data came from."""
     names = dict.fromkeys(each.result.name for each in charted)
     title = f"{', '.join(map(str, list(names)[:3]))}{', ...' * (len(names) > 3)}: {source['File']}"
     noted = [_tag("h2", "Notes on the data"), "<ul>", *(_tag("li", n) for n in notes), "</ul>"]
-    ordered = sorted(charted, key=lambda each: not each.result.alarms)
-    summaries = [each.result._summary(each.row_names()) for each in ordered[:_MOST_SERIES]]
-    body = [_tag("h1", title)]
-    if charted[0].group is None:
-        body += _section(charted[0], summaries[0], noted * bool(notes))
+    outcome, body = Outcome(charted), [_tag("h1", title)]
+    if (first := charted[0]).first_new is not None:
+        body.append(_tag("p", "\n".join(map(for_shell, news(charted, outcome.results))), "text"))
+    if first.group is None:
+        body += _section(first, first.result._summary(first.row_names()), noted if notes else [])
     else:
-        body += [_overview(ordered, summaries), *noted * bool(notes)]
-        for each, summary in zip(ordered, summaries, strict=False):
-            body += [_tag("h2", each.group), *_section(each, summary, [])]
+        body += [*_fleet(outcome), *(noted if notes else [])]
     body += [
-        _tag("h2", "Summary, as printed"),
-        _tag("p", summary_text(charted), "text"),
+        "<details><summary>Summary, as printed</summary>",
+        _tag("p", summary_text(charted), "text") + "</details>",
         _tag("h2", "Source"),
         _table([], [*source.items(), ("Made by", f"ssr_sr {__version__}")]),
     ]

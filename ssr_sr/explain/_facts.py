@@ -6,12 +6,13 @@
 __all__ = ['Design', 'Facts', 'Rate']
 
 # %% ../../nbs/support/explain/facts.ipynb #49107fca
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..hindsight.levels import Hindsight
+from ..hindsight.relevance import Standing
 from ..method.options import Options
 
 # %% ../../nbs/support/explain/facts.ipynb #eb506ce1
@@ -41,6 +42,10 @@ class Facts(NamedTuple):
         The positions ``start:stop`` of each cycle in which the chart was learning its seasons.
     still_silent : int
         How many more values the last of them will take.
+    standing : sequence of Standing
+        The changes that stand now, those of `min_change` or more first.
+    reported : collection of str
+        Which of "level" and "spread" a job has reported a change in before.
     """
 
     values: np.ndarray
@@ -56,6 +61,9 @@ class Facts(NamedTuple):
     too_few: bool
     silent: Sequence[tuple[int, int]]
     still_silent: int
+    standing: Sequence[Standing]
+    min_change: float | str | None
+    reported: Collection[str]
 
     @property
     def present(self) -> int:

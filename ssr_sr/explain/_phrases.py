@@ -65,8 +65,14 @@ class Phrases:
         """Write how far a level moved, and in percent too where that means something."""
         size, (low, high) = abs(change.after - change.before), history.interval(change.last)
         text = rounded(size, max(size / 10, 3 * (high - low)))
-        percent = 100 * size / change.before if change.before > 0 else math.inf
-        return f"{text} ({rounded(percent)}%)" if self._from_zero and percent < 1000 else text
+        percent = self.percent(history, change)
+        return text if percent is None or percent >= 1000 else f"{text} ({rounded(abs(percent))}%)"
+
+    def percent(self, history: History, change: Change) -> float | None:
+        """Return a change in percent; None if the data's zero is not their least."""
+        if change.before > 0 and (self._from_zero or history.of_spread):
+            return 100 * (change.after - change.before) / change.before
+        return None
 
     def ratio(self, change: Change) -> str:
         """Write how many times what it was a spread has become."""

@@ -50,11 +50,14 @@ class Places(NamedTuple):
 
     def __str__(self) -> str:
         named, plural = self.positions[:_MOST_NAMED], "s" * (len(self.positions) > 1)
-        noun = "position" if self.rows is None else "row"
-        numbers = f"{noun}{plural} {self._joined(self.rows or named)}"
+        in_file = self.rows is not None and None not in self.rows  # a job also has older values
+        numbers = f"position{plural} {self._joined(named)}"
+        if self.rows and in_file:
+            numbers = f"row{plural} {self._joined(self.rows)}"
         if all(isinstance(it, int) and it == at for it, at in zip(self.labels, named, strict=True)):
-            return numbers
-        return f"{self._joined([printable(label_text(it)) for it in self.labels])} ({numbers})"
+            return f"{numbers} of the history" if self.rows and not in_file else numbers
+        labels = self._joined([printable(label_text(it)) for it in self.labels])
+        return labels if self.rows and not in_file else f"{labels} ({numbers})"
 
 # %% ../../nbs/support/explain/places.ipynb #1b774814
 _LARGE = {"million": 1e6, "billion": 1e9, "trillion": 1e12}

@@ -10,12 +10,12 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ..base.notes import Note, Sentence
+from ..base.notes import Note, Option, Sentence
 from . import _story as story
 from ._answers import answer, capital
 from ._catches import Catches, match_alarms
 from ._facts import Facts, Rate
-from ._pace import frequency_text, seconds_between
+from ._pace import SECONDS_IN, frequency_text, seconds_between
 from ._phrases import Phrases
 from ._places import rounded
 from .doubts import Doubt
@@ -32,13 +32,6 @@ class Summary:
         )
         self.answer, present = answer(self.say, self.catches)
         self.present = [capital(note) for note in present]
-
-    @property
-    def verdict(self) -> Note:
-        """The answer and the number of alarms, for one line among many."""
-        count = len(self.facts.alarms)
-        words = "{answer} {count:#alarm}." if count else "{answer} No alarm."
-        return Note(self.answer.kind, words, answer=self.answer, count=count)
 
     def doubts(self, doubts: Sequence[Doubt], undermining: bool) -> list[Note]:
         """Word the doubts that undermine the answer, or the others."""
@@ -111,11 +104,13 @@ class Summary:
         found: dict[str, Any] = {"arl": arl}
         if facts.options.sigma:
             words += " of normal data"
+        apart = math.inf  # seconds from one false alarm to the next
         if facts.present > 1 and (
             seconds := seconds_between(facts.labels, 0, len(facts.values) - 1)
         ):
             words += ": about {often}"
-            found["often"] = frequency_text(arl * seconds / (facts.present - 1))
+            apart = arl * seconds / (facts.present - 1)
+            found["often"] = frequency_text(apart)
         words += "."
         if len(facts.alarms) > 1:
             words += " That is about {mean} in a series this long."
@@ -125,6 +120,10 @@ class Summary:
             percent = "over 99" if chance > 99 else "under 0.1" if chance < 0.1 else rounded(chance)
             words += " The chance of one within the first {seen:,} is {percent}%."
             found |= {"seen": rate.seen, "percent": percent}
+        if apart < SECONDS_IN["day"] and (count := arl * SECONDS_IN["week"] / apart) < 1e6:
+            words += " For one a week, use {remedy}."
+            as_watch = facts.design.autocorrelated and facts.options.restart
+            found["remedy"] = Option("arl0", "7D" if as_watch else int(float(f"{count:.2g}")))
         return Note("rate", words, **found)
 
     @property

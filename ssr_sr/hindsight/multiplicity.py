@@ -32,7 +32,8 @@ def _steady_squares(data: np.ndarray, phi: float, centre: float | None) -> float
     return float(data[1] @ shocks**2)
 
 
-def _normal_p(history: History, centre: float | None) -> float:
+def _normal_p(past: Hindsight, history: History) -> float:
+    centre = history.origin / past.unit if history.targeted else None
     data, (_, bounds, sloped, phi, variance) = history.fit.data, history.fit.cut
     n, steps, slopes = data.shape[1], len(sloped) - 1, int(sloped.sum())
     sums = stretch_sums(data, bounds, phi)
@@ -75,13 +76,13 @@ def _rank_sum_p(high: np.ndarray, low: np.ndarray) -> float:
     return float(ndtr((u + 0.5 - m * n / 2) / math.sqrt(variance))) if variance > 0 else 1.0
 
 
-def _rank_p(past: Hindsight, standing: Standing) -> float:
-    """Compare the last values with the earlier ones whose fit is nearer to the origin."""
+def _rank_p(values: np.ndarray, standing: Standing) -> float:
+    """Compare the last `values` with the earlier ones whose fit is nearer to the origin."""
     history, (start, *_), before = standing.history, standing.change, standing.change.before
     if not (standing.reported or history.shifted[-1]):  # a slope, which is now near the origin
         before = history.changes[-1].before
     way = np.sign(standing.change.after - before)
-    values = way * (history.fit.net if history.of_spread else past.values - past.cycle)
+    values = way * values
     early = way * history.heights < way * (before / 2 + standing.change.after / 2)
     late = values[np.flatnonzero(early).max(initial=-1) + 1 :]
     if not len(late):
@@ -91,7 +92,7 @@ def _rank_p(past: Hindsight, standing: Standing) -> float:
         against, counted = np.sum(late < way * before), np.sum(late != way * before)
         tails.append(float(bdtr(against, counted, 0.5)) if counted else 1.0)
     places = len(values) if start else 1
-    return 2 * places * len(tails) * min(tails, default=0.0)
+    return 2 * places * len(tails) * min(tails, default=0.0 if standing.reported else 1.0)
 
 # %% ../../nbs/support/hindsight/multiplicity.ipynb #ed0f9264
 FALSE_SHARE = 0.1
@@ -101,12 +102,16 @@ FALSE_SHARE = 0.1
 def p_value(past: Hindsight, standing: Standing, in_spread: bool = False) -> float:
     """Return a bound on the chance that a series with no change shows one as strong."""
     history = standing.history
-    if standing.reported:
-        normal = 2 * len(past.values) * float(ndtr(-standing.change.strength))
-    else:
-        normal = _normal_p(history, history.origin / past.unit if history.targeted else None)
+    normal = 2 * len(past.values) * float(ndtr(-standing.change.strength))
+    if not standing.reported:
+        normal = _normal_p(past, history)
+    values = past.values - past.cycle
+    ranked = _rank_p(np.abs(values - np.median(values)) if history.of_spread else values, standing)
+    if history.of_spread and len(past.level.bounds) + past.fit.cut.sloped.sum() > 2:
+        residual = max(_rank_p(history.fit.net, standing), _normal_p(past, past.level))
+        ranked = 2 * min(ranked, residual)
     searches = 1 if in_spread else 2
-    return min(searches * max(normal, _rank_p(past, standing)), 1.0)
+    return min(searches * max(normal, ranked), 1.0)
 
 
 def discoveries(p_values: Sequence[float], share: float = FALSE_SHARE) -> np.ndarray:

@@ -40,7 +40,7 @@ _ROUNDING = 1e-9  # relative; what arithmetic may add to or take from a move
 
 
 def present(history: History) -> tuple[float, float]:
-    """Return the height at which a history ends, and its standard error (a spread's, of its log)."""
+    """Return a history's last height, and its standard error (for a spread, of its log)."""
     lever = 2 if history.fit.cut.sloped[-1] else 1
     return float(history.ends[1, -1]), lever * float(history.margins[-1])
 
@@ -77,7 +77,7 @@ def standing_changes(
     min_change: float | str | None = None,
     reported: Reported | None = None,
 ) -> list[Standing]:
-    """Return the changes that stand now: those that matter first, and the level's before the spread's.
+    """Return the changes that stand now: those that matter first, then level before spread.
 
     Parameters
     ----------

@@ -31,7 +31,7 @@ def with_cycle(options: Mapping[str, Any], chart: Chart, x: Any) -> tuple[Chart,
             if period == 1:
                 return chart, None
         if period > 1:
-            chart = make_chart({**options, "period": period})
+            chart = make_chart({**options, "period": period, "arl0": chart.arl0})
         if every is not None:
             return chart, every
     return chart, spacing(options, chart, series.labels)

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..base.notes import InputError, Note, Option, tell
+from ..charts._time_between import is_time
 from ..charts.chart import Chart
 from ..charts.saved import StateFileError
 from ..charts.streams import Stream
@@ -43,6 +44,8 @@ class Memory:
     last_added: int = 0
     rows: dict[str, Any] | None = None
     amendments: list[dict[str, Any]] = field(default_factory=list)
+    min_change: float | str | None = None
+    reported: dict[str, list[Any]] = field(default_factory=dict)
 
 
 def fingerprint(values: Any) -> str:
@@ -119,6 +122,7 @@ def refuse_changes(
             if was is None or isinstance(was, bool):
                 asked = Option(name, value) if isinstance(value, bool) else Option(name)
                 raise _started_with("no {option}", option=asked)
+            was = memory.options[name] if is_time(memory.options.get(name)) else was
             now = f"{value:.15g}" if isinstance(value, float) else value
             raise _started_with("{option}, not {now}", option=Option(name, was), now=now)
     for name, digest in fingerprints.items():

@@ -15,18 +15,21 @@ from typing import Any
 
 from ..base.notes import FileError, InputError, Note, Option, collecting, tell
 from ..base.progress import tracked
+from ..charts._time_between import is_time
 from ..charts.chart import METHOD_CHANGED, Chart
 from ..charts.saved import StateFileError, decode_number, encode_number
+from ..hindsight.relevance import checked_min_change, present
 from ._cycle import seeks_cycle
 from ._memory import Memory, file_options, fingerprint, options_of, refuse_changes
 from ._new_rows import Rows
 from ._older_times import is_copy, time_as_saved
-from ._options import BASELINES, DESIGN, FILE, RUN, make_chart, only
+from ._options import BASELINES, DESIGN, FILE, RUN, VERDICT, make_chart, only
 from ssr_sr.jobs._parts import (
     Baselines,
     Part,
     baselines_for,
     look_over,
+    paced,
     read_baselines,
     read_parts,
     several_columns,
@@ -71,6 +74,11 @@ def _read(data: Any, told: dict, memory: Memory, rows: Any, titles: dict) -> lis
         raise error from None
 
 # %% ../../nbs/support/jobs/run.ipynb #44ce1839
+def _judged(each: Charted, memory: Memory) -> Charted:
+    reported = {what: list(map(decode_number, it)) for what, it in memory.reported.items()}
+    return each._replace(result=each.result._judged(memory.min_change, reported))
+
+
 class Run:
     """One run of a job, made while its lock is held."""
 
@@ -88,12 +96,28 @@ class Run:
         self.given_baselines: Baselines = {}
         self.first_chart: Chart | None = None
         self.shared: dict[str, Any] = {}  # what every series remembers of the file
+        self.parts: list[Part] = []
+        self._take_min_change(options.get("min_change"))
+
+    def _take_min_change(self, given: Any) -> None:
+        """Give the saved series today's `min_change`; a dictionary waits for their rows."""
+        if given is None:
+            return
+        was = self.elders[0].memory.options.get("min_change") if self.elders else None
+        if was not in (None, given):
+            now, was = Option("min_change", given), Option("min_change", was)
+            tell(Note("min-change-changed", "the state now has {now}, not {was}", now=now, was=was))
+        for track in self.elders:
+            track.memory.options["min_change"] = given
+            if not isinstance(given, dict):
+                track.memory.min_change = checked_min_change(given)
 
     def advance(
         self, data: Any, all_new: bool = False, amend: bool = False, rows: Any = None
     ) -> Outcome:
         """Give each series its rows of a file."""
         parts, charted = self._read_file(data, rows, amend), {}
+        self.parts = parts
         remembered = self.elders[0].memory.options if self.elders else {}
         look_over(parts, {**remembered, **self.options, **self.shared["file"]})
         for part in tracked(parts, "charting", "series"):
@@ -107,17 +131,33 @@ class Run:
             words = "starting a new state in {path:printable}"
             words += " and {more:#other file}" * (len(new) > 1)
             tell(Note("new-state", words, path=new[0], more=len(new) - 1))
-        return self.outcome(charted)
+        outcome = self.outcome(charted)
+        self._mark_reported(outcome)
+        return outcome
+
+    def _mark_reported(self, outcome: Outcome) -> None:
+        """Let the next run measure each series that has changed from where it is now."""
+        memories = {it.memory.series: it.memory for it in self.tracks.values()}
+        if all(memory.min_change is None for memory in memories.values()):
+            return
+        changed = set(outcome.results.changed)
+        for each in outcome:
+            if each.group in changed and each.result.min_change is not None:
+                for standing in (it for it in each.result._standings if it.matters):
+                    mark = list(map(encode_number, present(standing.history)))
+                    memories[each.group].reported[standing.what] = mark
 
     def outcome(self, charted: dict[Track, Charted]) -> Outcome:
         """Return the series that were charted, and then the others as they stand."""
         with collecting():  # their notes were told when their rows came
-            absent = [it.standing() for it in self.tracks.values() if it not in charted]
+            absent = {it: it.standing() for it in self.tracks.values() if it not in charted}
         table = self.baselines.get("phase1", {})
         return Outcome(
             [
-                each._replace(phase1=table.get(each.group or "", table.get("")))
-                for each in (*charted.values(), *absent)
+                _judged(each, track.memory)._replace(
+                    phase1=table.get(each.group or "", table.get(""))
+                )
+                for track, each in (charted | absent).items()
             ]
         )
 
@@ -171,6 +211,8 @@ class Run:
         refuse_changes(track.stream, track.memory, asked, digests)
         track.memory.series = part.key
         track.memory.options |= only(asked, ["every"])
+        least = part.run_options(only(track.memory.options, VERDICT), VERDICT)
+        track.memory.min_change = checked_min_change(least.get("min_change"))
         return track
 
     def _model(self, asked: Mapping[str, Any]) -> Track | None:
@@ -191,16 +233,26 @@ class Run:
 
     def _start(self, part: Part, asked: Mapping[str, Any]) -> Track:
         model, own = self._model(asked), baselines_for(part.key, self.baselines)
-        options = (model.memory.options if model else {}) | only(self.options, DESIGN + RUN)
+        options = (model.memory.options if model else {}) | only(
+            self.options, DESIGN + RUN + VERDICT
+        )
         chart = model.stream.chart if model else self.first_chart
-        if chart is None or own or (seeks_cycle(options) and chart.period > 1):
-            chart = self.first_chart = make_chart(options, **own)
+        counted = options
+        if is_time(options.get("arl0")) and model and part.reading.series.count() < 2:
+            counted = options | {"arl0": model.stream.chart.arl0}  # one value shows no pace
+        if (
+            chart is None
+            or own
+            or is_time(counted.get("arl0"))
+            or (seeks_cycle(options) and chart.period > 1)
+        ):
+            chart = self.first_chart = make_chart(paced(counted, part, self.parts), **own)
         keywords = part.run_options(options)
         if seeks_cycle(options):  # a spacing waits until there is a cycle
             keywords.pop("every", None)
         stream = chart.stream(**keywords)
         if isinstance(options.get("chart"), Chart):
-            options = only(options_of(stream), DESIGN) | only(options, RUN)
+            options = only(options_of(stream), DESIGN) | only(options, RUN + VERDICT)
         digests = {name: fingerprint(values) for name, values in own.items()}
         return Track(stream, Memory(series=part.key, options=options, fingerprints=digests))
 

@@ -43,7 +43,9 @@ class Job:
         Those of `read_series`, of which ``column`` may be a list; those of `Chart.run`, each of
         which may be a dictionary by group or column; and, if `chart` is not a chart already, those
         of its class. ``auto=True`` gives the chart of `watch`. ``phase1`` and ``reference`` may be
-        files, in which each series finds its own rows.
+        files, in which each series finds its own rows. ``arl0`` may be a time, which the first
+        run's dates turn into a number of values. ``min_change`` is measured from the level that
+        was last reported, and a later run may give another.
 
     Examples
     --------

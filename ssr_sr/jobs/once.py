@@ -11,11 +11,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..base.progress import tracked
+from ..charts._time_between import is_time
 from ..charts.chart import Chart
 from ._cycle import seeks_cycle, with_cycle
 from ._new_rows import Rows
-from ._options import checked, make_chart
-from ._parts import baselines_for, look_over, read_baselines, read_parts
+from ._options import VERDICT, checked, make_chart
+from ._parts import baselines_for, look_over, paced, read_baselines, read_parts
 from .outcome import Charted, Outcome
 
 # %% ../../nbs/support/jobs/once.ipynb #8f758f41
@@ -45,14 +46,14 @@ def chart_file(
     parts, charted = read_parts(source, options, rows), []
     look_over(parts, options)
     baselines = read_baselines(options)
-    shared = None if baselines else make_chart(options)
+    shared = None if baselines or is_time(options.get("arl0")) else make_chart(options)
     for part in tracked(parts, "charting", "series"):
         with part.charting():
             own, means = baselines_for(part.key, baselines), Rows.read(part.reading).batch_means()
-            designed = shared or make_chart(options, **own)
+            designed = shared or make_chart(paced(options, part, parts), **own)
             keywords = part.run_options(options)
             designed, keywords["every"] = with_cycle(options | keywords, designed, means.series())
-            result = designed.run(means.series(), **keywords)
+            result = designed.run(means.series(), **keywords, **part.run_options(options, VERDICT))
         name, found = means.title(part.reading.series.name), designed.period > 1
         result = dataclasses.replace(result, name=name, period_found=found and seeks_cycle(options))
         places, phase1 = means.places(), own.get("phase1")

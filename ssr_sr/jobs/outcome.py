@@ -6,15 +6,17 @@
 __all__ = ['Revision', 'Charted', 'Outcome']
 
 # %% ../../nbs/support/jobs/outcome.ipynb #b63bc993
+import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..base.notes import InputError, Note, Option, Sentence
+from ..base.notes import InputError, Sentence
 from ..base.text import as_html
 from ..charts.alarms import Alarm
 from ..charts.groups import Results
 from ..charts.results import Result
+from ._news import news
 
 # %% ../../nbs/support/jobs/outcome.ipynb #272a12f6
 class Revision(NamedTuple):
@@ -62,9 +64,7 @@ class Charted(NamedTuple):
 
     def row_names(self) -> Any:
         """Return the rows as a summary should name them."""
-        if self.by_position:
-            return None
-        return ["in an earlier file" if row is None else row for row in self.rows]
+        return None if self.by_position else self.rows
 
     @property
     def n_new(self) -> int:
@@ -84,43 +84,15 @@ class Charted(NamedTuple):
         return _except(self.revision.alarms, self.result.alarms) if self.revision else []
 
     def in_alarm(self) -> bool:
-        """Say whether there is a new alarm, or an old one on a chart that does not restart."""
+        """Say whether there is a new alarm, or an old one on a chart that does not restart.
+
+        With a `min_change`, say instead whether this series, taken alone, has changed by that
+        much in a direction that its chart watches.
+        """
+        if self.result.min_change is not None:
+            sides = {it.change.side for it in self.result._standings if it.matters}
+            return bool(sides) and self.result.chart.side in {"both", *sides}
         return bool(self.new_alarms if self.result.options.restart else self.result.alarms)
-
-# %% ../../nbs/support/jobs/outcome.ipynb #4858a9c4
-def _at(alarm: Alarm, row: int | None, labelled: bool) -> Note:
-    place = "{label:label}" if labelled else "position {label}"
-    place = place if row is None else "row {row}"
-    return Note("text", place + " ({side} side)", row=row, label=alarm.label, side=alarm.side)
-
-
-def _progress(each: Charted) -> Note:
-    result, new, labelled = each.result, each.new_alarms, each.result.labels is not None
-    noun = "row" if each.batches is None else "batch mean"
-    found: dict[str, Any] = {"key": each.group, "added": each.n_new, "alarms": len(new)}
-    words = "This run" + ", {key:printable}" * (each.group is not None) + ": "
-    if each.revision and each.revision.n_removed:
-        words += f"{{removed:#old {noun}}} out, {{added:,}} in, "
-        found["removed"] = each.revision.n_removed
-    elif any(each.rows):
-        words += f"{{added:#new {noun}}}, {{seen:,}} counted before, "
-        found["seen"] = sum(row is not None for row in each.rows) - each.n_new
-    else:
-        words += "no rows, "
-    words += "{alarms:#new alarm}"
-    if new:
-        words += ", the latest at {latest}"
-        found["latest"] = _at(new[-1], each.rows[new[-1].index], labelled)
-    if gone := [_at(alarm, None, labelled) for alarm in each.withdrawn_alarms]:
-        words += ". Withdrawn: {count:#alarm}, at {gone}"
-        listed = [part for place in gone[:10] for part in (", ", place)][1:]
-        found |= {"count": len(gone), "gone": Note.joined(*listed, ", ..." * (len(gone) > 10))}
-    if result.alarms and not result.options.restart:
-        words += (
-            ". The alarm stands, and no other can follow: a state started with {remedy} goes on"
-        )
-        found["remedy"] = Option("restart", True)
-    return Note("progress", words + ".", **found)
 
 # %% ../../nbs/support/jobs/outcome.ipynb #18421c0d
 @dataclass(frozen=True, repr=False)
@@ -143,7 +115,7 @@ class Outcome(Sequence[Charted]):
     def __len__(self) -> int:
         return len(self.series)
 
-    @property
+    @functools.cached_property
     def results(self) -> Results:
         """The result of each series' whole history, by its group or column."""
         return Results({each.group: each.result for each in self})
@@ -167,11 +139,20 @@ class Outcome(Sequence[Charted]):
         return [alarm for each in self for alarm in each.withdrawn_alarms]
 
     def in_alarm(self) -> bool:
-        """Say whether any series has a new alarm, or one that stands for want of a restart."""
-        return any(each.in_alarm() for each in self)
+        """Say whether any series has a new alarm, or one that stands for want of a restart.
+
+        A series with a `min_change` counts instead if it is among ``results.changed``, and has
+        moved in a direction that its chart watches. This is what ``--fail-on-alarm`` asks.
+        """
+        alarming = [each for each in self if each.in_alarm()]
+        if any(each.result.min_change is None for each in alarming):
+            return True
+        return bool(alarming) and not {each.group for each in alarming}.isdisjoint(
+            self.results.changed
+        )
 
     def summary(self) -> str:
-        """Say in plain words what was found, by row, and what this run added."""
+        """Say in plain words what this run added to a saved state, and then what was found."""
         return str(self._sentence())
 
     def _sentence(self) -> Sentence:
@@ -179,8 +160,10 @@ class Outcome(Sequence[Charted]):
             found = self.result._sentence(self[0].row_names())
         else:
             found = self.results._sentence({each.group: each.row_names() for each in self})
-        lines = (_progress(each) for each in self if each.first_new is not None)
-        return Sentence(found, *(part for line in lines for part in ("\n", line)))
+        if self[0].first_new is None:
+            return found
+        lines = [*news(self.series, self.results), "\nThe whole history:"]
+        return Sentence(*(part for line in lines for part in (line, "\n")), found)
 
     def __repr__(self) -> str:
         return self.summary()
