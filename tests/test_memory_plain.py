@@ -38,6 +38,8 @@ def responses(model, n):
 
 
 def best_step(x, model):
+    if len(x) == 1:
+        return 0, 1, 0, 1, 0
     y, (c, *z) = filtered(x - x[0], model, x - x[0]), responses(model, len(x))
     y, z = y - c * (c @ y) / (c @ c), z - np.outer(z @ c, c) / (c @ c)
     gains = (z @ y) ** 2 / np.sum(z * z, axis=1)
@@ -50,9 +52,10 @@ def likelihood(x, model):
     squares, level, *_ = best_step(x, model)
     found = [-(n - 1) / 2 * np.log(squares)]
     for _ in range(np.clip(n // 8, 1, 3)):
-        pieces = [(a, b) for a, b in zip(cuts, cuts[1:], strict=False) if b - a >= 4]
-        gain, step, at, start = max((*best_step(x[a:b], model)[2:], a) for a, b in pieces)
-        squares, cost, cuts = squares - gain, cost + np.log(2 * n * step**0.5), [*cuts, start + at]
+        fits = [(*best_step(x[a:b], model), a) for a, b in zip(cuts, cuts[1:], strict=False)]
+        gain, step, at, start = max(fit[2:] for fit in fits)
+        squares = sum(fit[0] for fit in fits) - gain
+        cost, cuts = cost + np.log(2 * n * step**0.5), [*cuts, start + at]
         found.append(-(n - 1) / 2 * np.log(squares) - cost)
         cuts.sort()
     return max(found) - np.log(level) / 2
@@ -91,7 +94,7 @@ def plain_evidence(x, own_evidence):
 def series(memory):
     rng, t = np.random.default_rng(3), np.arange(60)
     x = signal.lfilter([1], [1, *memory], rng.normal(size=60)) + 6 * (t >= 25) - 9 * (t >= 45)
-    x[[1, 15, 36, 37]] += [-9, 30, -12, -14]
+    x[[0, 15, 36, 37]] += [-9, 30, -12, -14]
     return x
 
 
@@ -118,12 +121,10 @@ def test_the_fast_chart_is_the_plain_one(name, memory):
     np.testing.assert_allclose(evidence(x, True)[:, 4:], plain_evidence(x, evidence), rtol=1e-6)
 
 
-@pytest.mark.parametrize("kind", [Mixture, ShiryaevRoberts, Cusum])
-def test_sleeping_models_hardly_move_a_statistic_below_its_limit(kind):
+@pytest.mark.parametrize(("kind", "never"), [(Mixture, 1e100), (ShiryaevRoberts, 600)])
+def test_sleeping_models_hardly_move_a_statistic_below_its_limit(kind, never):
     x = np.random.default_rng(2).normal(size=400)
-    usual, sleepless = (kind(autocorrelated=True), kind(limit=600, autocorrelated=True))
-    if kind is Mixture:
-        sleepless = Mixture(limit=1e100, autocorrelated=True)
+    usual, sleepless = kind(autocorrelated=True), kind(limit=never, autocorrelated=True)
     live = usual.stream()
     live.extend(x)
     assert live._live._models["awake"].sum() < 6

@@ -88,23 +88,22 @@ def model_likelihood(state: Any, model: Any, history: Any, n: int, unit: float) 
     """Return the log likelihood of `n` cleaned rows, with as many steps as pay for themselves."""
     whole = best_step(model, history, 0, n, unit)
     floor = max(_CANCELLED * whole.squares, n * RESOLUTION**2)
-    squares, cost, cuts = max(whole.squares, floor), 0.0, state.cuts
-    likelihood = log_likelihood(n, squares, whole.level_information)
+    squares, cost, cuts = whole.squares, 0.0, state.cuts
+    likelihood = log_likelihood(n, max(squares, floor), whole.level_information)
     cuts[0], cuts[1], best = 0, n, whole
     for pieces in range(1, 1 + min(max(n // VALUES_PER_STEP, 1), MOST_STEPS)):
         if pieces > 1:
-            best = Fit(0.0, 1.0, 0, 0.0, 1.0, False)
+            best, squares = Fit(0.0, 1.0, 0, 0.0, 1.0, False), 0.0
             for piece in range(pieces):
-                if cuts[piece + 1] - cuts[piece] >= VALUES_PER_STEP // 2:
-                    fit = best_step(model, history, cuts[piece], cuts[piece + 1], unit)
-                    best = fit if fit.gain > best.gain else best
+                fit = best_step(model, history, cuts[piece], cuts[piece + 1], unit)
+                best, squares = fit if fit.gain > best.gain else best, squares + fit.squares
         if best.gain == 0:
             break
         place = pieces + 1
         while cuts[place - 1] > best.at:
             cuts[place], place = cuts[place - 1], place - 1
         cuts[place] = best.at
-        squares = max(squares - best.gain, floor)
+        left = max(squares - best.gain, floor)
         cost += step_cost(n, best.step_information)
-        likelihood = max(likelihood, log_likelihood(n, squares, whole.level_information) - cost)
+        likelihood = max(likelihood, log_likelihood(n, left, whole.level_information) - cost)
     return likelihood
