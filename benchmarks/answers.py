@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from ssr_sr import NPSR, Chart, Cusum, Mixture, Result, ShiryaevRoberts, watch
+from ssr_sr import Chart, Cusum, Mixture, Result, ShiryaevRoberts, watch
 from ssr_sr.base.notes import collecting
 from ssr_sr.charts.groups import Results
 from ssr_sr.hindsight.levels import Hindsight
@@ -77,23 +77,15 @@ def coverage(chart: Chart, data: Data, size: float, runs: int) -> str:
 
 
 def intervals(runs: int = 1000) -> None:
-    charts = {"S-R": ShiryaevRoberts(), "CUSUM": Cusum(), "Mixture": Mixture()}
-    charts["S-R, no median"] = ShiryaevRoberts(known_median=False)
-    cases = [(name, it, *data) for name, it in charts.items() for data in USUAL.items()]
-    cases.append(("NPSR", NPSR(), "normal", normal))
-    weekly, memory = Mixture(period=7), Mixture(known_median=False, autocorrelated=True)
-    both = Mixture(period=7, autocorrelated=True)
-    cases += [
-        ("Period 7", weekly, "cycle of 10", cycle(7, 10)),
-        ("Period 7", weekly, "cycle of 10, t3", cycle(7, 10, t3)),
-        ("Period 48", Mixture(period=48), "cycle of 10", cycle(48, 10)),
+    memory = Mixture(known_median=False, autocorrelated=True)
+    cases = [
+        ("S-R", ShiryaevRoberts(), "normal", normal),
+        ("CUSUM", Cusum(), "t3", t3),
+        ("Mixture", Mixture(), "rounded to 2", USUAL["rounded to 2"]),
+        ("Period 7", Mixture(period=7), "cycle of 10", cycle(7, 10)),
         ("Autocorrelated", memory, "normal", normal),
         ("Autocorrelated", memory, "AR 0.7", arma([0.7])),
         ("Autocorrelated", memory, "AR 0.9", arma([0.9])),
-        ("Autocorrelated", memory, "AR 0.5, 0.3", arma([0.5, 0.3])),
-        ("Autocorrelated", memory, "MA 0.5", arma([], 0.5)),
-        ("Autocorrelated, median known", Mixture(autocorrelated=True), "AR 0.7", arma([0.7])),
-        ("Both", both, "cycle of 10, AR 0.7", cycle(7, 10, arma([0.7]))),
     ]
     show("Chart", "Data", *(shifts := (0.5, 1, 3, 50)))
     for name, chart, kind, data in cases:
@@ -101,9 +93,8 @@ def intervals(runs: int = 1000) -> None:
     show("Scale chart", "Data", *(ratios := (0.1, 0.5, 2, 10)))
     for known in (True, False):
         chart = ShiryaevRoberts(detect="scale", known_median=known)
-        for kind in ("normal", "t3"):
-            found = (coverage(chart, USUAL[kind], ratio, runs) for ratio in ratios)
-            show("Median " + ("known" if known else "unknown"), kind, *found)
+        found = (coverage(chart, t3, ratio, runs) for ratio in ratios)
+        show("Median " + ("known" if known else "unknown"), "t3", *found)
 
 
 def results(chart: Chart, data: Data, levels: Any, runs: int, **options: Any) -> Iterator[Result]:
@@ -252,11 +243,8 @@ def cost() -> None:
         x = rng.normal(size=n)
         str(watch(x[:2000])), chart.run(x[:2000])  # compile
         plain, result = min(seconds(lambda x=x: chart.run(x)) for _ in range(3)), chart.run(x)
-        late = Cusum(zeta=0.25, limit=60), np.r_[x[:-100], x[-100:] + 5]
         works = {
-            "run with one alarm at the end": lambda late=late: late[0].run(late[1]),
-            "run with restart": lambda x=x: chart.run(x, restart=True),
-            "watch": lambda x=x: watch(x),
+            "watch, with every alarm's size": lambda x=x: [a.size for a in watch(x).alarms],
             "levels and spreads": lambda result=result: result.levels + result.spreads,
             "doubts, after those": lambda result=result: result.doubts,
         }

@@ -112,7 +112,13 @@ def test_no_heading_in_the_course_or_the_manual_holds_tex():
     assert [line for text in texts for line in re.findall(r"^#+ .*\$.*\$.*", text, re.M)] == []
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/streams.md", "docs/jobs.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        *(f"docs/{name}.md" for name in ("charts", "files", "jobs", "results", "streams")),
+    ],
+)
 def test_python_examples_run_and_print_what_they_show(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     text, names = (ROOT / page).read_text(encoding="utf-8"), {}
