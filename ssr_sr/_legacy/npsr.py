@@ -9,7 +9,7 @@ __all__ = ['advance']
 import numpy as np
 
 from ..method._kernels.lanes import LANES
-from ..method._kernels.npsr_terms import take_values
+from ..method._kernels.npsr_terms import History, Settings, take_values
 
 # %% ../../nbs/support/legacy/npsr.ipynb #37e1d4d2
 def advance(
@@ -30,7 +30,7 @@ def advance(
     terms: np.ndarray,
 ) -> tuple[int, int]:
     """Take values for the sides in ``range(*sides)``; return how many, and any alarm's side."""
-    settings = sides, limits, floors, rates, log_factors
-    state = count, sizes, codes, totals, bounds, exact_at
+    settings = Settings(sides, limits, floors, rates, log_factors)
+    history = History(sizes, codes, totals, bounds, exact_at)
     scratch = np.empty((4, LANES)), np.empty((3, len(sizes)), np.int64)
-    return take_values(deviations, uniforms, out, *settings, *state, *scratch)
+    return take_values(deviations, uniforms, out, settings, count, history, scratch)

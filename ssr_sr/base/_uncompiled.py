@@ -15,7 +15,7 @@ import numpy as np
 # %% ../../nbs/support/base/uncompiled.ipynb #c2e79a88
 class _Array(np.ndarray):
     def __getitem__(self, index: Any) -> Any:
-        return _in_dialect(super().__getitem__(index))
+        return _as_in_numba(super().__getitem__(index))
 
     def __iter__(self) -> Iterator[Any]:
         return (self[k] for k in range(len(self)))
@@ -31,7 +31,7 @@ class _Record:
         vars(self)["_record"] = record
 
     def __getattr__(self, name: str) -> Any:
-        return _in_dialect(self._record[name])
+        return _as_in_numba(self._record[name])
 
     def __setattr__(self, name: str, value: Any) -> None:
         self._record[name] = value
@@ -45,7 +45,7 @@ class _Converters(dict[type, Callable[[Any], Any]]):
             _Array: lambda array: array,
             np.ndarray: lambda array: array.view(_Array),
             np.void: _Record,
-            tuple: lambda items: getattr(items, "_make", tuple)(map(_in_dialect, items)),
+            tuple: lambda items: getattr(items, "_make", tuple)(map(_as_in_numba, items)),
             np.floating: float,
             np.signedinteger: int,
             np.bool_: bool,
@@ -57,7 +57,7 @@ class _Converters(dict[type, Callable[[Any], Any]]):
 _CONVERTERS = _Converters({float: float, int: int})
 
 
-def _in_dialect(value: Any) -> Any:
+def _as_in_numba(value: Any) -> Any:
     return _CONVERTERS[type(value)](value)
 
 
@@ -67,7 +67,7 @@ def uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(function)  # integers wrap round and floats overflow without a word
     @np.errstate(all="ignore")
     def run(*arguments: Any, **named: Any) -> Any:
-        named = named and {name: _in_dialect(value) for name, value in named.items()}
-        return _in_dialect(function(*map(_in_dialect, arguments), **named))
+        named = named and {name: _as_in_numba(value) for name, value in named.items()}
+        return _as_in_numba(function(*map(_as_in_numba, arguments), **named))
 
     return run

@@ -41,7 +41,9 @@ def number(
         raise InputError.of("not-finite", words, name=_named(name), value=value)
     if value < low or value > high or (above and value == low):
         words = "{name} must be " + ("above" if above else "at least") + " {low:,.10g}"
-        words += " and at most {high:,.10g}" * (high < math.inf) + ", not {value:,.10g}"
+        if high < math.inf:
+            words += " and at most {high:,.10g}"
+        words += ", not {value:,.10g}"
         limits = {"low": low, "high": high}
         raise InputError.of("out-of-range", words, name=_named(name), value=value, **limits)
     return value

@@ -20,6 +20,11 @@ class Estimate(NamedTuple):
     value : float
     se : float
         The standard error due to simulation; 0 if nothing was simulated.
+
+    Examples
+    --------
+    >>> print(Estimate(499.62, 1.4))
+    499.6 +/- 1.4
     """
 
     value: float

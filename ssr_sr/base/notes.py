@@ -123,6 +123,12 @@ class Note:
         The numbers, names, `Option`s and other notes that the words are made from.
     template : str
         The words, with a ``{field}`` for each value.
+
+    Examples
+    --------
+    >>> note = Note("missing-values", "skipped {count:#value}", count=3)
+    >>> str(note), note.values
+    ('skipped 3 values', {'count': 3})
     """
 
     def __init__(self, kind: str, template: str, /, **values: Any):
@@ -196,7 +202,17 @@ class Refusal(Noted):
 
 
 class InputError(Refusal, ValueError):
-    """A value or a combination of options is refused. Its ``note`` holds the cause as data."""
+    """A value or a combination of options is refused. Its ``note`` holds the cause as data.
+
+    Examples
+    --------
+    >>> from ssr_sr import ShiryaevRoberts
+    >>> try:
+    ...     ShiryaevRoberts(arl0=5)
+    ... except InputError as error:
+    ...     print(error.note.kind)
+    out-of-range
+    """
 
 
 class InputTypeError(Refusal, TypeError):
@@ -204,11 +220,31 @@ class InputTypeError(Refusal, TypeError):
 
 
 class FileError(InputError):
-    """A file cannot be read without a guess. The message gives the row, cause and remedy."""
+    """A file cannot be read without a guess. The message gives the row, cause and remedy.
+
+    Examples
+    --------
+    >>> from ssr_sr import read_series
+    >>> try:
+    ...     read_series(b"a,b\\n1.5,7\\n1.7,4\\n")
+    ... except FileError as error:
+    ...     print(error.note.kind, error.note.remedy.as_keyword())
+    which-column column='b'
+    """
 
 
 class DataWarning(Noted, UserWarning):
-    """Something about the data changes how a result should be read."""
+    """Something about the data changes how a result should be read.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from ssr_sr import ShiryaevRoberts
+    >>> with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
+    ...     result = ShiryaevRoberts().run([1.5, None, -0.5])
+    >>> caught[0].message.note.kind
+    'missing-values'
+    """
 
 # %% ../../nbs/support/base/notes.ipynb #4d75e2a1
 _Listener = Callable[[Note, type[Warning]], None]

@@ -36,6 +36,9 @@ class Observations(NamedTuple):
     name: str | None = None
 
 # %% ../../nbs/support/base/observations.ipynb #eeb66933
+_LARGEST_EXACT = 2**53  # beyond it, a float cannot hold every whole number
+
+
 def _too_long(value: Any) -> InputError:
     words = "{value} has more digits than a float holds; subtract an offset"
     shown = value if abs(value) < 10**40 else "a number"
@@ -53,7 +56,7 @@ def as_float(value: Any) -> float:
     if isinstance(value, np.float32 | np.float16):
         return float(str(value))
     if isinstance(value, numbers.Integral) and not isinstance(value, bool | np.timedelta64):
-        if abs(int(value)) > 2**53:
+        if abs(int(value)) > _LARGEST_EXACT:
             raise _too_long(value)
         return float(value)
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool | np.timedelta64):
@@ -96,7 +99,7 @@ def _floats(x: Any, name: str) -> np.ndarray:
         return distinct.astype(str).astype(float)[where]
     if array.dtype.kind in "fiu":
         values = array.astype(float)
-        if array.dtype.kind == "f" or not np.any(np.abs(values) >= 2**53):
+        if array.dtype.kind == "f" or not np.any(np.abs(values) >= _LARGEST_EXACT):
             return values
     values = np.empty(len(array))
     for position, value in enumerate(array):
@@ -115,17 +118,17 @@ def _from_column(x: Any) -> Any:
     """Unwrap a pandas, polars or pyarrow column."""
     if hasattr(x, "to_pylist"):  # pyarrow, whose to_numpy() refuses nulls
         kind, exactly = str(x.type), x.to_pylist
-        array = (
-            np.asarray(x) if kind.startswith(("double", "float", "half", "int", "uint")) else None
-        )
+        numeric = kind.startswith(("double", "float", "half", "int", "uint"))
+        array = np.asarray(x) if numeric else None
     else:
         kind, exactly = str(getattr(x, "dtype", "")).lower(), lambda: list(x)
         narrow = getattr(getattr(x, "dtype", None), "numpy_dtype", None) == np.float32
         array = x.to_numpy(np.float32, na_value=np.nan) if narrow else x.to_numpy()
-    # A gap turns whole numbers into floats, which would round the largest in silence.
-    if array is None or ("int" in kind and array.dtype.kind == "f" and np.any(abs(array) >= 2**53)):
+    if array is None:
         return exactly()
-    return array
+    # A gap turns whole numbers into floats, which would round the largest in silence.
+    rounded = "int" in kind and array.dtype.kind == "f" and np.any(abs(array) >= _LARGEST_EXACT)
+    return exactly() if rounded else array
 
 
 def as_observations(x: Any, name: str = "x") -> Observations:

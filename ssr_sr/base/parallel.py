@@ -23,6 +23,8 @@ from .progress import Progress, refresh, start_thread
 # %% ../../nbs/support/base/parallel.ipynb #2d139b1f
 _Block = TypeVar("_Block")
 _worker = threading.local()
+_POLL_SECONDS = 0.2  # between redraws of the progress line, and chances for Ctrl-C
+_ADDRESSES = 2**30  # for each thread under `ulimit -v`: its stack and heap reserve over 100 MB
 
 
 def checkpoint() -> None:
@@ -43,7 +45,7 @@ def _thread_count() -> int:
         import resource
 
         if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
-            count = min(count, max(1, limit >> 30))
+            count = min(count, max(1, limit // _ADDRESSES))
     return count
 
 # %% ../../nbs/support/base/parallel.ipynb #5ba83c2d
@@ -55,8 +57,9 @@ def _in_threads(task: Callable[..., Any], blocks: dict[int, int], progress: Prog
         outer, _worker.errors = getattr(_worker, "errors", None), errors
         try:
             while not errors and (block := _next_of(queue)):
-                results[block[0]] = task(*block)
-                progress.advance(block[1])
+                first, count = block
+                results[first] = task(first, count)
+                progress.advance(count)
         except BaseException as error:
             errors.append(error)
         finally:
@@ -90,7 +93,7 @@ def _next_of(queue: deque[Any]) -> Any:
 def _await(locks: list[Any]) -> None:
     for lock in locks:
         while lock.locked():
-            if lock.acquire(timeout=0.2):
+            if lock.acquire(timeout=_POLL_SECONDS):
                 lock.release()
             refresh()
 
@@ -113,7 +116,7 @@ def on_executor(
             cleanup.callback(future.cancel)
         pending = set(sizes)
         while pending:
-            done, pending = wait(pending, timeout=0.2, return_when="FIRST_EXCEPTION")
+            done, pending = wait(pending, timeout=_POLL_SECONDS, return_when="FIRST_EXCEPTION")
             for future in done:
                 future.result()
             progress.advance(sum(sizes[future] for future in done))

@@ -140,9 +140,9 @@ class Progress:
 
         layout = "{desc}"
         if self.total:
-            layout += " {percentage:.0f}%" + " |{bar:20}|" * in_full
+            layout += " {percentage:.0f}% |{bar:20}|" if in_full else " {percentage:.0f}%"
         if in_full and self.unit:
-            layout += " {n:,.0f}" + "/{total:,.0f}" * bool(self.total) + " {unit}"
+            layout += " {n:,.0f}/{total:,.0f} {unit}" if self.total else " {n:,.0f} {unit}"
         if in_full:
             layout += " {elapsed}"
         done, seconds = min(self.done, self.total or self.done), monotonic() - self.started

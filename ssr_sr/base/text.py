@@ -13,6 +13,9 @@ from collections.abc import Iterable
 from typing import Any
 
 # %% ../../nbs/support/base/text.ipynb #3a887545
+_LONGEST_QUOTE = 50  # characters, which leaves room on a line for what is said about it
+
+
 def printable(text: object) -> str:
     """Spell out line breaks and terminal codes, so that a user's text stays on its line."""
     controls = "[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]"
@@ -22,7 +25,9 @@ def printable(text: object) -> str:
 def quoted(text: object) -> str:
     """Quote a cell or a name, cut short if it is long."""
     text = str(text)
-    return f"'{printable(text if len(text) <= 50 else text[:47] + '...')}'"
+    if len(text) > _LONGEST_QUOTE:
+        text = text[: _LONGEST_QUOTE - 3] + "..."
+    return f"'{printable(text)}'"
 
 
 def listed(texts: Iterable[object], most: int = 10) -> str:
@@ -45,5 +50,6 @@ def counted(count: int, noun: str) -> str:
 def label_text(label: Any) -> str:
     """Write a label briefly: a time of midnight is left out."""
     if isinstance(label, datetime.datetime):
-        return str(label).removesuffix(" 00:00:00").removesuffix(":00" * (label.tzinfo is None))
+        text = str(label).removesuffix(" 00:00:00")
+        return text.removesuffix(":00") if label.tzinfo is None else text
     return f"{label:.12g}" if isinstance(label, float) else str(label)

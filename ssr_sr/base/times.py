@@ -20,6 +20,7 @@ import numpy as np
 # %% ../../nbs/support/base/times.ipynb #6436ddfd
 HOUR, SECOND = np.timedelta64(1, "h"), np.timedelta64(1, "s")
 _TIMES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
+_PROBES = 10  # changes of offset at which a zone is tried, before it is tried at every label
 _YEARS = 1700, 2200  # a number outside them is more likely a lot's than a year
 
 
@@ -156,7 +157,7 @@ def with_offsets(instants: np.ndarray, offsets: np.ndarray, *likely: Any) -> Any
     import pandas as pd
 
     utc = pd.DatetimeIndex(instants).tz_localize("UTC")
-    changes = np.flatnonzero(np.diff(offsets))[:10]
+    changes = np.flatnonzero(np.diff(offsets))[:_PROBES]
     probes = [
         (utc[at].floor("s").to_pydatetime(), offsets[at]) for at in (0, *changes, *changes + 1)
     ]

@@ -49,6 +49,13 @@ class Alarm:
     -----
     All of it comes from the values up to the alarm, and takes the alarm to be a true one. The
     intervals play no part in ``==``, and are None in an alarm that was made or saved without them.
+
+    Examples
+    --------
+    >>> from ssr_sr import datasets, watch
+    >>> alarm = watch(datasets.nile()).alarm
+    >>> alarm.side, alarm.change_label
+    ('lower', 1899)
     """
 
     index: int

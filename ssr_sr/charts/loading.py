@@ -60,6 +60,15 @@ def load_stream(path: str | Path) -> Stream:
     ------
     StateFileError
         If the file is damaged, or is in a newer format.
+
+    Examples
+    --------
+    >>> from ssr_sr import ShiryaevRoberts
+    >>> stream = ShiryaevRoberts().stream()
+    >>> stream.update(0.3)
+    >>> stream.save("stream.json")
+    >>> load_stream("stream.json").n
+    1
     """
     content = saved.read_state(path)
     with concerning("{path:printable}", path=path):

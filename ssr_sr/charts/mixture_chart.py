@@ -49,6 +49,11 @@ class Mixture(Chart):
         and kept through restarts. The false-alarm rate is approximate: `arl` and the like
         describe the chart on independent values, after its first cycle.
 
+    References
+    ----------
+    .. [1] Shin, J., Ramdas, A. and Rinaldo, A. (2024). E-detectors: a nonparametric framework for
+       sequential change detection. New England Journal of Statistics in Data Science 2, 229-260.
+
     Examples
     --------
     >>> Mixture().run([1, -2, 1, -1, 2, -1, 7, 9, 8, 10, 11, 12, 13]).alarm.side

@@ -30,7 +30,19 @@ _PACKED_FROM = 10_000  # values; reading that many as decimals starts to be felt
 
 
 class StateFileError(InputError):
-    """A saved stream is damaged, or is not one that this version can read."""
+    """A saved stream is damaged, or is not one that this version can read.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from ssr_sr import load_stream
+    >>> _ = Path("empty.json").write_text("{}")
+    >>> try:
+    ...     load_stream("empty.json")
+    ... except StateFileError as error:
+    ...     print(error.note.kind)
+    not-a-state
+    """
 
 
 def encode_number(value: float) -> float | str | None:

@@ -40,6 +40,15 @@ class Stream:
     options : Options
     notes : dict
         Anything of your own that JSON can hold; it is saved with the stream.
+
+    Examples
+    --------
+    >>> from ssr_sr import ShiryaevRoberts
+    >>> stream = ShiryaevRoberts().stream(median=0)
+    >>> for value in [1, -2, 1, 3, 4, 3, 5, 4, 6, 5, 7, 6, 8, 7]:
+    ...     if alarm := stream.update(value):
+    ...         print(alarm.side)
+    upper
     """
 
     def __init__(self, chart: Any, options: Options):

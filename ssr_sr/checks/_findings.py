@@ -51,24 +51,24 @@ def stability_finding(p_value: float, rises: bool, where: str) -> Finding:
     )
 
 
+_HARMLESS = 0.02  # the correlation that thinning should leave
+_NEAR_A_WALK = 0.85  # above this correlation, that would keep only one value in 25 or more
+
+
 def _for_dependence(correlation: float, period: int | None) -> str:
     if period:
         cycle = f"The values repeat a pattern every {period}. Chart them with "
         return Sentence(cycle, Option("period", period), ", and no median.")
     if correlation <= 0:
-        return Sentence(
-            "Look for over-adjustment, alternating sources or needless differencing, or chart "
-            "with ",
-            Option("autocorrelated", True),
-            ".",
-        )
-    if correlation > 0.85:
+        causes = "Look for over-adjustment, alternating sources or needless differencing"
+        return Sentence(causes, ", or chart with ", Option("autocorrelated", True), ".")
+    if correlation > _NEAR_A_WALK:
         otherwise = (
             "If the series has no level to return to, chart the differences between successive "
             "values, which will show a change in drift but may miss a step in level."
         )
     else:
-        step = max(math.ceil(math.log(0.02) / math.log(correlation)), 2)
+        step = max(math.ceil(math.log(_HARMLESS) / math.log(correlation)), 2)
         otherwise = f"Thin the series to one value in {step} for a scale chart or the NPSR."
     memory, batches = Option("autocorrelated", True), Option("subgroup", ...)
     return Sentence(

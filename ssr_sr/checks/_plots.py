@@ -15,7 +15,7 @@ from scipy.stats import rankdata
 from ..base import style
 from ..explain.plots import draw_series, time_axis
 
-_MOST_POINTS = 3000
+_MOST_POINTS = 3000  # more would only blot the panel
 
 # %% ../../nbs/support/checks/plots.ipynb #e98d2261
 def _some(count: int) -> np.ndarray:

@@ -17,6 +17,8 @@ from ..base.text import as_html, counted, printable
 
 LEVEL = 0.01  # of each of the four tests
 FEWEST = 20  # values needed to judge anything
+_NARROW = 0.05  # a test that passes at LEVEL, but not at this usual one, is pointed out
+_FEW, _MANY = 100, 5000  # values: a correlation's standard error is then 0.1, and 0.014
 
 # %% ../../nbs/support/checks/assessment.ipynb #b2a20501
 @dataclass(frozen=True)
@@ -55,6 +57,13 @@ class Assessment:
     stability, independence, rounding : Finding
     median, symmetry : Finding or None
         None when no median was stated.
+
+    Examples
+    --------
+    >>> from ssr_sr import check, datasets
+    >>> found = check(datasets.nile(), median=None)
+    >>> found.ok, found.stability.verdict
+    (False, 'doubtful')
     """
 
     values: np.ndarray
@@ -94,8 +103,10 @@ class Assessment:
             verdict = f"{name.capitalize()}: {finding.verdict}{_p_text(finding.p_value)}. "
             lines.append((verdict, finding.text))
         remedies = dict.fromkeys(f.remedy for f in self.findings.values() if f.remedy)
-        lines += [(), ("What to do:",), *(("- ", it) for it in remedies)] if remedies else []
-        lines += [(), (caveat,)] if (caveat := _caveat(self)) else []
+        if remedies:
+            lines += [(), ("What to do:",), *(("- ", it) for it in remedies)]
+        if caveat := _caveat(self):
+            lines += [(), (caveat,)]
         return [Note.joined(*parts) for parts in lines]
 
     def summary(self, spell: Spelling = Option.as_keyword) -> str:
@@ -151,9 +162,12 @@ def _headline(found: Assessment) -> str:
         if (names := found._with(verdict))
     ]
     parts = parts or ["The assumptions are believable."]
-    if close := [name for name, f in found.findings.items() if LEVEL <= (f.p_value or 0) < 0.05]:
+    p_values = {name: finding.p_value or 0 for name, finding in found.findings.items()}
+    if close := [name for name, p_value in p_values.items() if LEVEL <= p_value < _NARROW]:
         parts.append(f"Passed only narrowly: {', '.join(close)}.")
-    return " ".join(parts + ["The rounding is coarse."] * bool(found._with("coarse")))
+    if found._with("coarse"):
+        parts.append("The rounding is coarse.")
+    return " ".join(parts)
 
 
 def _caveat(found: Assessment) -> str:
@@ -165,8 +179,8 @@ def _caveat(found: Assessment) -> str:
         )
     if not found._with("believable"):
         return ""
-    if found.n < 100:
+    if found.n < _FEW:
         return f"With only {found.n} values, only gross faults show; 200 or more are better."
-    if found.n > 5000 and doubts:
+    if found.n > _MANY and doubts:
         return "With so many values even a harmless fault shows: look at its size too."
     return "Believable is not proven: a fault too small to show here can still add false alarms."

@@ -33,11 +33,14 @@ from ..method.options import Options
 from ..method.ties import deviations
 
 # %% ../../nbs/support/checks/assumptions.ipynb #a64b58e6
+_FEWEST_SIGNS = 8  # even 7 heads in a row would pass at the 1% level
+
+
 def _judge_shape(values: np.ndarray, median: float) -> tuple[Finding, Finding]:
     offsets = deviations(values, median)
     p_median, lean = sign_test(offsets), tail_lean(offsets)
     centre = words.median_finding(p_median, values, median)
-    if np.count_nonzero(offsets) < 8:  # even 7 heads in a row would pass at the 1% level
+    if np.count_nonzero(offsets) < _FEWEST_SIGNS:
         text, remedy = "Too few values differ from the median.", "Collect more in-control values."
         return centre, Finding("not judged", text, remedy=remedy)
     p_stated, p_anywhere = both_tails(lean), 1.0
@@ -48,15 +51,21 @@ def _judge_shape(values: np.ndarray, median: float) -> tuple[Finding, Finding]:
     return centre, words.symmetry_finding(p_stated, lean, p_anywhere, p_median < LEVEL)
 
 # %% ../../nbs/support/checks/assumptions.ipynb #7e337600
-def _scatter_test(others: np.ndarray, places: np.ndarray, n: int) -> float:
+_SHUFFLES = 999  # so that a two-sided p-value can be as low as a fifth of LEVEL
+_FEWEST_MEETINGS = 10  # expected, for their count to be near enough normal
+
+
+def _permutation_test(others: np.ndarray, places: np.ndarray, n: int) -> float:
     def meetings(at: np.ndarray) -> float:
         order = np.argsort(at)
         meet = np.diff(at[order], append=at.min() + n) == 1
         return float(np.sum((others[order] * np.roll(others[order], -1))[meet]))
 
     rng, seen = np.random.default_rng(0), meetings(places)
-    chance = np.array([meetings(rng.choice(n, len(places), replace=False)) for _ in range(999)])
-    return min(2 * (1 + int(min(np.sum(chance >= seen), np.sum(chance <= seen)))) / 1000, 1.0)
+    shuffles = (rng.choice(n, len(places), replace=False) for _ in range(_SHUFFLES))
+    chance = np.array(list(map(meetings, shuffles)))
+    as_extreme = int(min(np.sum(chance >= seen), np.sum(chance <= seen)))
+    return min(2 * (1 + as_extreme) / (1 + _SHUFFLES), 1.0)
 
 
 def _serial_test(ranks: np.ndarray) -> float:
@@ -64,13 +73,13 @@ def _serial_test(ranks: np.ndarray) -> float:
     places = np.flatnonzero(ranks != usual)
     if not len(places):
         return 1.0
-    if len(places) < n / 3 and len(places) ** 2 / n < 10:  # fewer than ten meetings expected
-        return _scatter_test(ranks[places] - usual, places, n)
+    if len(places) < n / 3 and len(places) ** 2 / n < _FEWEST_MEETINGS:
+        return _permutation_test(ranks[places] - usual, places, n)
     mean, variance = correlation_moments(ranks)
     return both_tails((neighbour_correlation(ranks) - mean) / math.sqrt(variance))
 
 # %% ../../nbs/support/checks/assumptions.ipynb #85756e1f
-def _without_move(ranks: np.ndarray, split: int) -> np.ndarray:
+def _detrended(ranks: np.ndarray, split: int) -> np.ndarray:
     time = np.arange(len(ranks)) - (len(ranks) - 1) / 2
     less_trend = ranks - time * np.sum(time * ranks) / np.sum(time**2)
     less_step = np.concatenate([part - part.mean() for part in np.split(ranks, [split])])
@@ -85,7 +94,7 @@ def _judge_order(
     keys = values if median is None else deviations(values, median)  # mends split ties
     ranks = midranks(keys if keys.min() < keys.max() else values) - (len(values) + 1) / 2
     split, height = excursion(ranks)
-    levelled = _without_move(ranks, split)
+    levelled = _detrended(ranks, split)
     rho = min(max(neighbour_correlation(levelled), 0), 1)
     p_steady = float(kolmogorov(abs(height) * math.sqrt((1 - rho) / (1 + rho))))
 

@@ -15,6 +15,12 @@ from .chains import TooRareError
 from ..method.schemes import Scheme
 
 # %% ../../nbs/support/design/limit_search.ipynb #89839d15
+_STEP = 1e-4  # only limits with four decimals are tried, so the one printed is the one checked
+_NEAR_ENOUGH = 5e-4  # in log ARL: a tenth of the 0.5% that is promised
+_SECANT_TRIES = 6  # a smooth ARL needs three or four, so after these it is taken to jump
+_LOWEST = -5.0  # an S-R limit this low alarms almost at once
+
+
 def search(
     arl_at: Callable[[float], Estimate], target: float, scheme: Scheme, rough_arl: float
 ) -> tuple[float, Estimate]:
@@ -31,13 +37,13 @@ def search(
             found[limit] = Estimate(math.inf)
         return math.log(found[limit].value / target)
 
-    lowest = max(scheme.rule.floor + 0.001, -5.0)
+    lowest = max(scheme.rule.floor + 0.001, _LOWEST)
     limit, slope = scheme.rule.rough_limit(max(scheme.zeta, 1e-6), rough_arl)
     low, high, last = -math.inf, math.inf, None
-    while high - low > 1.5e-4:
-        limit = round(min(max(limit, low + 1e-4, lowest), high - 1e-4), 4)
+    while high - low > 1.5e-4:  # until they are neighbours, a step apart
+        limit = round(min(max(limit, low + _STEP, lowest), high - _STEP), 4)
         gap = miss(limit)
-        if abs(gap) < max(5e-4, 0.5 * found[limit].se / target):
+        if abs(gap) < max(_NEAR_ENOUGH, 0.5 * found[limit].se / target):
             return limit, found[limit]
         if gap > 0 and limit == lowest:
             raise InputError.of(
@@ -52,8 +58,8 @@ def search(
             slope = secant
         last, reach = (limit, gap), max(1.0, abs(limit)) / 2
         limit -= min(max(gap / slope, -reach), reach)
-        if high - low < math.inf and (not low < limit < high or len(found) > 6):
+        if high - low < math.inf and (not low < limit < high or len(found) > _SECANT_TRIES):
             limit = (low + high) / 2
-    clear = (round(max(low - 3e-4, lowest), 4), round(high + 3e-4, 4))
+    clear = (round(max(low - 3e-4, lowest), 4), round(high + 3e-4, 4))  # of the jump's edge
     limit = min(clear, key=lambda h: abs(miss(h)))
     return limit, found[limit]

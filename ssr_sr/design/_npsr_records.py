@@ -27,16 +27,20 @@ class Records(NamedTuple):
     mean_side: np.ndarray  # R_n averaged over the sides
 
 
-def _record_block(
-    tuning: Tuning,
-    two_sided: bool,
-    floor: float,
-    top: float,
-    seed: int,
-    horizon: float,
-    first: int,
-    count: int,
-) -> list[tuple[int, int, float, float]]:
+_BLOCK = 50  # runs in one task
+
+
+class _Experiment(NamedTuple):
+    tuning: Tuning
+    two_sided: bool
+    floor: float
+    top: float
+    seed: int
+    horizon: float
+
+
+def _record_block(experiment: _Experiment, first: int, count: int) -> list[tuple]:
+    tuning, two_sided, floor, top, seed, horizon = experiment
     state, path = NpsrState(tuning, (True, two_sided)), np.full((2, 1024), -math.inf)
     records = []
     for run in range(first, first + count):
@@ -64,8 +68,9 @@ def simulate_records(
     horizon: float = math.inf,
 ) -> Records:
     """Simulate in-control runs until R_n reaches `top`, keeping the records above `floor`."""
-    task = functools.partial(_record_block, tuning, bool(two_sided), floor, top, seed, horizon)
-    blocks = map_blocks(task, trials, 50, executor, "simulating the NPSR")
+    experiment = _Experiment(tuning, bool(two_sided), floor, top, seed, horizon)
+    task = functools.partial(_record_block, experiment)
+    blocks = map_blocks(task, trials, _BLOCK, executor, "simulating the NPSR")
     run, time, log_high, mean_side = np.reshape([r for b in blocks for r in b], (-1, 4)).T
     return Records(run.astype(np.int64), time.astype(np.int64), log_high, mean_side)
 

@@ -15,6 +15,9 @@ from ._kernels.chain_grid import as_law, pooled_law, share_out
 from ..method.schemes import Scheme
 
 # %% ../../nbs/support/design/stages.ipynb #3e2aadb4
+_EXACT_STEPS, _MOST_PILES = 12, 50_000  # the piles multiply at each step, so these bound the work
+
+
 def exact_opening(
     scheme: Scheme, side: str, carried: Callable[[np.ndarray], np.ndarray], top: float
 ) -> tuple[list[float], np.ndarray, np.ndarray]:
@@ -24,9 +27,9 @@ def exact_opening(
     """
     piles, masses = np.array([-math.inf]), np.ones(1)
     opening: list[float] = []
-    while len(opening) < 12:
+    while len(opening) < _EXACT_STEPS:
         law = pooled_law(scheme.score, side == "lower", scheme.ranked(len(opening) + 1), 1)
-        if opening and not 0 < len(piles) * len(law.values) <= 50_000:
+        if opening and not 0 < len(piles) * len(law.values) <= _MOST_PILES:
             break
         opening.append(float(masses.sum()))
         piles = (carried(piles)[:, None] + law.values).ravel()
@@ -44,7 +47,13 @@ def onto_grid(
     return mass[0]
 
 # %% ../../nbs/support/design/stages.ipynb #b261aa57
+_SINGLE_STEPS = 32  # the law changes by about 1 / i a step, too fast to pool before this
+_STEADY = 2**17  # and from here on so slowly that one matrix serves a whole octave
+
+
 def stage_length(done: int) -> int:
     """Return for how many steps one transition matrix serves, after `done` steps."""
     octave = 1 << (done.bit_length() - 1)
-    return 1 if done < 32 else octave // 4 if done < 2**17 else octave
+    if done < _SINGLE_STEPS:
+        return 1
+    return octave // 4 if done < _STEADY else octave

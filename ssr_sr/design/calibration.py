@@ -30,6 +30,14 @@ from ..method.score_choice import Score
 # %% ../../nbs/support/design/calibration.ipynb #bc67940f
 _SEED = 1961  # fixed, so that the same arguments always give the same limit
 _STEPS = 4e8  # the most simulated observations that one ARL may cost
+_PROMISE, _SEASONAL_PROMISE = 0.005, 0.02  # how near a limit's true ARL is to the one asked for
+_GRID_ERROR = 0.001  # of a chain's ARL
+_TARGET_ERROR = 0.0005  # of the runs of a two-sided chart: half as much, so that it adds little
+_SHORT_ARL = 50  # below it, two sides end while the scores are still too coarse for the grid
+_SEASONAL_RUNS = 40_000  # a run length's sd is about its mean, so these give an error of 0.5%
+_LUMPY_RUNS = 20_000  # and these 0.7%; with fewer, the chain is the better guess
+_LUMPY_SHARE = 0.75  # of the scores at step 256 that equal their neighbour
+_FEWEST_RUNS = 32  # if fewer are affordable, alarms are so rare that the sides are independent
 
 
 @functools.lru_cache(maxsize=4)
@@ -58,7 +66,7 @@ def _is_lumpy(scheme: Scheme) -> bool:
     if isinstance(scheme.score.function, str):
         return False
     values = np.sort(score_law(scheme.score, 256)[0])
-    return bool(np.mean(np.diff(values) < 1e-9) > 0.75)
+    return bool(np.mean(np.diff(values) < 1e-9) > _LUMPY_SHARE)
 
 # %% ../../nbs/support/design/calibration.ipynb #72a544ab
 @functools.lru_cache(maxsize=1024)
@@ -78,24 +86,37 @@ def in_control_arl(scheme: Scheme, limits: Limits) -> Estimate:
     chains = _chains(scheme, limits)
     rough = 1 / sum(1 / chain.arl() for chain in chains.values())
     affordable = int(min(_STEPS / rough, 1e6))
-    if scheme.idle and affordable > 40_000:  # early scores are too coarse for the grid
+    if scheme.idle and affordable > _SEASONAL_RUNS:  # early scores are too coarse for the grid
         return simulate_arl(scheme, limits, min(affordable, 100_000), _SEED)
     if scheme.idle:
         return Estimate(scheme.idle + rough, 0.005 * rough)
-    if (len(chains) == 2 and rough < 50) or (_is_lumpy(scheme) and affordable > 20_000):
+    if (len(chains) == 2 and rough < _SHORT_ARL) or (
+        _is_lumpy(scheme) and affordable > _LUMPY_RUNS
+    ):
         return simulate_arl(scheme, limits, affordable, _SEED)
-    if len(chains) == 1 or affordable < 32:
+    if len(chains) == 1 or affordable < _FEWEST_RUNS:
         return Estimate(rough)
     pilot = min(max(affordable // 1000, 64), 512)
     arl = paired_arl(chains, limits, in_control_runs(scheme, limits, pilot, _SEED))
-    needed = min(pilot * (arl.se / arl.value / 0.0005) ** 2, affordable)
+    needed = min(pilot * (arl.se / arl.value / _TARGET_ERROR) ** 2, affordable)
     if needed > 1.5 * pilot:
         arl = paired_arl(chains, limits, in_control_runs(scheme, limits, int(needed), _SEED))
-    return Estimate(arl.value, math.hypot(arl.se, 0.001 * arl.value))  # the grid errs too
+    return Estimate(arl.value, math.hypot(arl.se, _GRID_ERROR * arl.value))
 
 # %% ../../nbs/support/design/calibration.ipynb #c19a4241
 class CalibrationWarning(Noted, UserWarning):
-    """No limit is known to give the wanted ARL to within 0.5%."""
+    """No limit is known to give the wanted ARL to within 0.5%.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import numpy as np
+    >>> from ssr_sr import Cusum
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     chart = Cusum(zeta=0.5, arl0=25, score=np.sign, side="upper")
+    >>> caught[0].category is CalibrationWarning
+    True
+    """
 
 
 def _fair_lower_limit(scheme: Scheme, upper_limit: float) -> float:
@@ -157,7 +178,7 @@ def find_limits(scheme: Scheme, arl0: float = 500, side: str = "both") -> Limits
     require_alarms(scheme, Limits(**{s: 1e9 for s in ("upper", "lower") if side in (s, "both")}))
     limits, arl = _solve(scheme, arl0, side)
     unsure = _is_lumpy(scheme) and arl.se == 0
-    promise = 0.02 if scheme.idle else 0.005
+    promise = _SEASONAL_PROMISE if scheme.idle else _PROMISE
     if unsure or abs(arl.value - arl0) + arl.se > 0.8 * promise * arl0:  # the grid errs too
         note = Note(
             "coarse-limit",
@@ -165,16 +186,20 @@ def find_limits(scheme: Scheme, arl0: float = 500, side: str = "both") -> Limits
             "raise this alarm and the ARL moves in jumps; the nearest is {roughly}{nearest}",
             wanted=Option("arl0", int(arl0) if arl0.is_integer() else arl0),
             percent=100 * promise,
-            roughly="roughly " * unsure,
+            roughly="roughly " if unsure else "",
             nearest=arl,
         )
         tell(note, CalibrationWarning)
     return limits
 
 # %% ../../nbs/support/design/calibration.ipynb #a519e5b8
+_LONG_WAIT = 2000  # an ARL of this many times 1 / zeta**2, the steps for which a side remembers
+_RARE = 0.01  # below this chance, both sides next to never alarm in the same run
+
+
 def _sides_are_independent(scheme: Scheme, chains: dict[str, Chain]) -> bool:
     shortest = min(chain.arl() for chain in chains.values())
-    return len(chains) == 1 or shortest * scheme.zeta**2 > 2000
+    return len(chains) == 1 or shortest * scheme.zeta**2 > _LONG_WAIT
 
 
 def _chance_by(chains: dict[str, Chain], n: int) -> float:
@@ -191,7 +216,7 @@ def alarm_probability(scheme: Scheme, limits: Limits, n: int) -> Estimate:
     """Return the probability of a false alarm within the first `n` observations."""
     chains, n = _chains(scheme, limits), whole_number("n", n)
     chance = _chance_by(chains, max(n - scheme.idle, 0))
-    if _sides_are_independent(scheme, chains) or not 0.01 < chance < 1 - 1e-6:
+    if _sides_are_independent(scheme, chains) or not _RARE < chance < 1 - 1e-6:
         return Estimate(chance)
     return mean_of(_run_lengths(scheme, limits, n) > 0)
 
@@ -199,7 +224,7 @@ def alarm_probability(scheme: Scheme, limits: Limits, n: int) -> Estimate:
 def run_length_quantile(scheme: Scheme, limits: Limits, q: float) -> Estimate:
     """Return the first observation by which a false alarm has probability `q` or more."""
     chains, q = _chains(scheme, limits), number("q", q, 1e-6, 1 - 1e-6)
-    if _sides_are_independent(scheme, chains) or q < 0.01:
+    if _sides_are_independent(scheme, chains) or q < _RARE:
         longest = int(20 * min(chain.arl() for chain in chains.values()))
         steps = bisect.bisect_left(range(longest), q, key=lambda n: _chance_by(chains, n))
         return Estimate(scheme.idle + steps)

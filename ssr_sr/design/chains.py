@@ -11,6 +11,7 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -19,6 +20,8 @@ from ..base.notes import InputError, Note
 
 # %% ../../nbs/support/design/chains.ipynb #13326e75
 LONGEST = 1e10  # beyond this ARL, rounding error swamps the chance of an alarm
+_SQUARE_FROM = 32  # steps; fewer are cheaper taken one by one than by squaring the matrix
+_TAIL = 0.005  # of the runs; one closing matrix serves for these last ones
 
 
 class TooRareError(InputError):
@@ -41,7 +44,7 @@ def _one_thread() -> Iterator[None]:
 def _stride(matrix: np.ndarray, steps: int) -> tuple[np.ndarray, np.ndarray, int]:
     """Return a power of `matrix`, the time survived within it, and its repeats in `steps`."""
     time = np.ones(len(matrix))
-    while steps > 32:
+    while steps > _SQUARE_FROM:
         time, matrix, steps = time + matrix @ time, matrix @ matrix, steps // 2
     return matrix, time, steps
 
@@ -58,6 +61,13 @@ def time_to_alarm(matrix: np.ndarray) -> np.ndarray:
     return time
 
 # %% ../../nbs/support/design/chains.ipynb #16a5e0a4
+class _Walk(NamedTuple):
+    arl: float
+    stages: list[tuple]  # the step at which each starts, and its `_stride`
+    rest: np.ndarray  # the mean time to the alarm from each grid point, after the last stage
+    survival: np.ndarray  # a row of n, and one of P(N > n)
+
+
 class Chain(ABC):
     """The run length of a one-sided chart, as a Markov chain on a grid.
 
@@ -84,11 +94,11 @@ class Chain(ABC):
 
     @functools.cached_property
     @_one_thread()
-    def _walk(self) -> tuple[float, list, np.ndarray, np.ndarray]:
+    def _walk(self) -> _Walk:
         mass, done, total = self.mass, len(self.opening), sum(self.opening)
         stages: list[tuple] = []
         curve: list[tuple] = [*enumerate(self.opening), (done, mass.sum())]
-        while done < self.settled and mass.sum() > 0.005:
+        while done < self.settled and mass.sum() > _TAIL:
             matrix, steps = self.stage(done)
             leap, time, repeats = _stride(matrix, steps)
             stages.append((done, leap, time, repeats))
@@ -100,7 +110,7 @@ class Chain(ABC):
         rest = time_to_alarm(self.closing_matrix(done))
         tail = max(mass @ rest / max(mass.sum(), 1e-300), 1)  # then as if exponential
         curve += [(done + tail * k / 4, mass.sum() * np.exp(-k / 4)) for k in range(1, 60)]
-        return float(total + mass @ rest), stages, rest, np.array(curve).T
+        return _Walk(float(total + mass @ rest), stages, rest, np.array(curve).T)
 
     def closing_matrix(self, done: int) -> np.ndarray:
         """Return one matrix to stand for all steps after `done`."""
@@ -108,11 +118,11 @@ class Chain(ABC):
 
     def arl(self) -> float:
         """Return the average run length."""
-        return self._walk[0]
+        return self._walk.arl
 
     def chance_first(self, other: "Chain") -> float:
         """Return the chance of alarming before `other`, were the two independent."""
-        curves = self._walk[3], other._walk[3]
+        curves = self._walk.survival, other._walk.survival
         times = np.union1d(curves[0][0], curves[1][0])
         mine, theirs = (np.interp(times, *curve) for curve in curves)
         return float(-np.diff(mine) @ (theirs[1:] + theirs[:-1]) / 2)
@@ -120,7 +130,7 @@ class Chain(ABC):
     @functools.cached_property
     @_one_thread()
     def _remaining(self) -> tuple[np.ndarray, np.ndarray]:
-        _, stages, rest, _ = self._walk
+        stages, rest = self._walk.stages, self._walk.rest
         tables = [rest]
         for _, leap, time, repeats in stages[-2::-1]:
             for _ in range(repeats):
@@ -161,7 +171,7 @@ class Chain(ABC):
 
 
 def _after(mass: np.ndarray, matrix: np.ndarray, steps: int) -> np.ndarray:
-    while steps > 32:
+    while steps > _SQUARE_FROM:
         mass = mass @ matrix if steps % 2 else mass
         matrix, steps = matrix @ matrix, steps // 2
     for _ in range(steps):

@@ -19,6 +19,10 @@ from ..method.engines import Change, Engine
 from ..method.recursions import Limits
 
 # %% ../../nbs/support/design/experiments.ipynb #730a00e0
+_MOST_DISCARDED = 2000  # runs that alarm too early, for each one that counts
+_LONGEST_RUN, _LONGEST_UNWATCHED = 20_000_000, 1_000_000  # steps: some seconds, and far less
+
+
 def require_progress(discarded: int, done: int, length: int = 0, longest: int = 0) -> None:
     """Let an interrupt through, and raise if the simulation would next to never end."""
     checkpoint()
@@ -29,7 +33,7 @@ def require_progress(discarded: int, done: int, length: int = 0, longest: int = 
             "does the chart watch the side of this shift?",
             longest=longest,
         )
-    if discarded > 2000 * (done + 5):
+    if discarded > _MOST_DISCARDED * (done + 5):
         raise InputError.of(
             "early-alarms",
             "almost every run alarms before tau; lower {tau}, or use {remedy}",
@@ -41,7 +45,8 @@ def require_progress(discarded: int, done: int, length: int = 0, longest: int = 
 def longest_run(limits: Limits, change: Change) -> int:
     """Return how long to wait for an alarm: less, if the shift's own side is not watched."""
     lean = change.offset + math.log(change.stretch)
-    return 1_000_000 if lean != 0 and limits[lean < 0] == math.inf else 20_000_000
+    own_limit = limits.lower if lean < 0 else limits.upper
+    return _LONGEST_UNWATCHED if lean != 0 and own_limit == math.inf else _LONGEST_RUN
 
 
 def delays_by_feeding(

@@ -25,6 +25,10 @@ from ..method.recursions import Limits
 # %% ../../nbs/support/design/mixture_limits.ipynb #85a5f67d
 _KEY = 0x5DEECE66D1961  # fixed, so that the same arguments always give the same limit
 _FOR_EVER = 5_000_000  # steps; by then the rate has long been steady
+_ROUGH, _FINE = 3_000, 48_000  # branches, for standard errors of about 1% and 0.25%
+_PLAIN_WAIT = 5000  # steps; if false alarms are rarer than this, plain runs cost too much
+_PLAIN_STEPS, _PLAIN_RUNS = 3e7, 20_000  # the most that those may take
+_LAST_QUANTILE = 0.999  # beyond it, at most 20 of those runs are left
 
 
 class MixtureDesign(NamedTuple):
@@ -70,7 +74,7 @@ def _rate(design: MixtureDesign, limits: Limits, horizon: int, branches: int) ->
 
 
 @functools.lru_cache(maxsize=256)
-def mixture_arl(design: MixtureDesign, limits: Limits, branches: int = 48_000) -> Estimate:
+def mixture_arl(design: MixtureDesign, limits: Limits, branches: int = _FINE) -> Estimate:
     """Return the in-control ARL, with a standard error of about 0.25%."""
     if _rough_wait(limits) > LONGEST:
         raise TooRareError
@@ -82,8 +86,8 @@ def mixture_arl(design: MixtureDesign, limits: Limits, branches: int = 48_000) -
 def mixture_limit(design: MixtureDesign, arl0: float, two_sided: bool) -> float:
     """Return the limit, to five digits, that gives an in-control ARL of `arl0`."""
     wanted = arl0 - design.idle
-    limit = wanted * (1.25 if two_sided else 0.6)
-    for branches, near_enough in ((3_000, 0.04), (48_000, 0.03)):
+    limit = wanted * (1.25 if two_sided else 0.6)  # a first guess, as in `_rough_wait`
+    for branches, near_enough in ((_ROUGH, 0.04), (_FINE, 0.03)):
         for _ in range(6):
             limits = Limits(limit, limit if two_sided else math.inf)
             factor = wanted / (mixture_arl(design, limits, branches).value - design.idle)
@@ -95,7 +99,7 @@ def mixture_limit(design: MixtureDesign, arl0: float, two_sided: bool) -> float:
 # %% ../../nbs/support/design/mixture_limits.ipynb #2878fb1a
 @functools.lru_cache(maxsize=32)
 def _lengths(design: MixtureDesign, limits: Limits, horizon: int) -> np.ndarray:
-    runs = int(min(3e7 / min(_rough_wait(limits), horizon), 20_000))
+    runs = int(min(_PLAIN_STEPS / min(_rough_wait(limits), horizon), _PLAIN_RUNS))
     task = functools.partial(_block, design, limits, horizon, 0)
     return np.concatenate([found[2] for found in map_blocks(task, runs, runs // 16)])
 
@@ -108,7 +112,7 @@ def mixture_chance(design: MixtureDesign, limits: Limits, n: int) -> Estimate:
         return Estimate(0.0)
     if wait > LONGEST:
         raise TooRareError
-    if wait < 5000 and steps > wait / 10:
+    if wait < _PLAIN_WAIT and steps > wait / 10:
         horizon = design.idle + 4 ** math.ceil(math.log(min(steps, 30 * wait), 4))  # fewer to cache
         lengths = _lengths(design, limits, horizon)
         return mean_of((lengths > 0) & (lengths <= n))
@@ -120,10 +124,10 @@ def mixture_chance(design: MixtureDesign, limits: Limits, n: int) -> Estimate:
 def mixture_quantile(design: MixtureDesign, limits: Limits, q: float) -> Estimate:
     """Return the first observation by which a false alarm has probability `q` or more."""
     q, wait = number("q", q, 1e-6, 1 - 1e-6), _rough_wait(limits)
-    if wait < 5000 and 0.1 <= q <= 0.999:
+    if wait < _PLAIN_WAIT and 0.1 <= q <= _LAST_QUANTILE:
         return quantile_of(_lengths(design, limits, design.idle + _FOR_EVER), q)
     arl = mixture_arl(design, limits).value - design.idle
-    if q > 0.999:  # beyond the reach of the runs, the tail is exponential
+    if q > _LAST_QUANTILE:  # beyond the reach of the runs, the tail is exponential
         known = mixture_quantile(design, limits, 0.9)
         tail = (known.value - mixture_quantile(design, limits, 0.5).value) / math.log(5)
         further = tail * math.log(0.1 / (1 - q))

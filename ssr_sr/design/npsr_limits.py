@@ -57,9 +57,10 @@ def npsr_run_lengths(
     return lengths
 
 # %% ../../nbs/support/design/npsr_limits.ipynb #0915907d
-_SIMULATED_UP_TO = 2000.0
-_RELATIVE_ERROR = 0.008
-_PILOT, _FEWEST, _MOST = 200, 1000, 16_000
+_SIMULATED_UP_TO = 2000.0  # a run costs the square of its length, and by here the ARL is linear
+_PROMISE = 0.01  # the standard error of the ARL
+_RELATIVE_ERROR = 0.008  # aimed for, so that one more batch is mostly enough
+_PILOT, _FEWEST, _MOST = 200, 1000, 16_000  # runs; the most are enough for all but extreme tunings
 _CALIBRATION_SEED = 2**32 - 1  # not npsr_arl's default, so that it is an independent check
 
 
@@ -111,7 +112,7 @@ def npsr_arl(
     reached = limit if limit * slope <= 2 * _SIMULATED_UP_TO else _SIMULATED_UP_TO / slope
     trials = _FEWEST
     value, se = npsr_arl(tuning, reached, two_sided, trials, seed, executor)
-    while se > 0.01 * value and trials < _MOST:
+    while se > _PROMISE * value and trials < _MOST:
         trials = _runs_needed(trials, value, se)
         value, se = npsr_arl(tuning, reached, two_sided, trials, seed, executor)
     extended = value + slope * (limit - reached)
@@ -147,7 +148,7 @@ def _calibrate(tuning: Tuning, arl0: float, two_sided: bool, executor: Executor 
     guess = arl0 * (2 if two_sided else 1) / overshoot(tuning)
     limit, se = _solve(tuning, arl0, two_sided, guess / 1.5, guess * 1.1, _PILOT, executor)
     trials = _PILOT
-    while trials < _FEWEST or (se > 0.01 * arl0 and trials < _MOST):
+    while trials < _FEWEST or (se > _PROMISE * arl0 and trials < _MOST):
         margin = 1.02 + 3 * se / arl0
         trials = _runs_needed(trials, arl0, se)
         limit, se = _solve(

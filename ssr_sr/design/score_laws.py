@@ -18,11 +18,17 @@ from ..method.schemes import Scheme
 from ..method.score_choice import Score
 
 # %% ../../nbs/support/design/score_laws.ipynb #aa35d5dc
+_UNMERGED = 256  # steps; after them neighbouring ranks are merged, to keep the law short
+_KEPT_APART = 32  # ranks at each end, where an unbounded score changes fastest
+_WIDENING = 1.06  # from one group of merged ranks to the next
+
+
 def _rank_edges(i: int, offset: float) -> np.ndarray:
-    if i <= 256:
+    if i <= _UNMERGED:
         return np.arange(i + 1.0)
-    widening = np.floor(32 * 1.06 ** np.arange(offset, math.log(i / 64, 1.06)))
-    half = np.concatenate([np.arange(32), widening[widening < i / 2]])
+    powers = np.arange(offset, math.log(i / (2 * _KEPT_APART), _WIDENING))
+    widening = np.floor(_KEPT_APART * _WIDENING**powers)
+    half = np.concatenate([np.arange(_KEPT_APART), widening[widening < i / 2]])
     return np.concatenate([half, i - half[::-1]])
 
 

@@ -29,6 +29,14 @@ class Doubt:
         The outliers, or the first and last value of the longest stuck run.
     note : Note
         The message as data; its ``remedy`` is the option that mends the fault, if one does.
+
+    Examples
+    --------
+    >>> from ssr_sr import datasets, watch
+    >>> flow = datasets.nile()
+    >>> flow.iloc[60] = 99_999
+    >>> [(doubt.kind, doubt.positions) for doubt in watch(flow).doubts]
+    [('outliers', (60,))]
     """
 
     kind: str

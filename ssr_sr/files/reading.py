@@ -77,6 +77,13 @@ class Reading:
         The options that the reader worked out, as keywords for reading a later file alike.
     unfinished_row : int or None
         The file's last row, if no line break ends it, so that it may be half written.
+
+    Examples
+    --------
+    >>> from ssr_sr import read_series
+    >>> reading = read_series(b"date,mass (g)\\n2024-01-01,1.5\\n2024-01-02,1.7\\n")
+    >>> reading.time, reading.unit, reading.rows.tolist()
+    ('date', 'g', [2, 3])
     """
 
     series: pd.Series
@@ -443,6 +450,11 @@ def read_series(
     -----
     DataWarning
         For each of the reading's notes.
+
+    Examples
+    --------
+    >>> read_series(b"date;mass\\n2024-01-01;1,5\\n2024-01-02;1,7\\n").series.tolist()
+    [1.5, 1.7]
     """
     if pair is not None and (isinstance(pair, str) or len(pair) != 2 or column is not None):
         words = "give one column with {column} or two with {pair}"
@@ -473,6 +485,11 @@ def read_columns(source: Any, columns: Sequence[Name], **options: Any) -> list[R
     -------
     list of Reading
         One for each column. They share their rows, times and notes.
+
+    Examples
+    --------
+    >>> [it.series.tolist() for it in read_columns(b"a,b\\n1.5,7\\n1.7,4\\n", ["a", "b"])]
+    [[1.5, 1.7], [7.0, 4.0]]
     """
     if isinstance(columns, str) or not len(columns):
         raise FileError.of("no-columns", "give a list of one or more columns")
@@ -493,6 +510,11 @@ def column_names(source: Any, **options: Any) -> list[str]:
     -------
     list of str
         Each column's name or, where that is blank or shared, its position from 1.
+
+    Examples
+    --------
+    >>> column_names(b"date,mass\\n2024-01-01,1.5\\n")
+    ['date', 'mass']
     """
     request = _Request(**options)
     with collecting(), Progress("reading the file"):

@@ -16,7 +16,7 @@ from .score_choice import Score
 # %% ../../nbs/support/method/slices.ipynb #74b88772
 def slices(count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the edges and the middles of slices of (0, 1) that are thinner in the tails."""
-    grid = 1 / (1 + np.exp(-np.sinh(np.linspace(-3.7, 3.7, 2 * count + 1))))
+    grid = 1 / (1 + np.exp(-np.sinh(np.linspace(-3.7, 3.7, 2 * count + 1))))  # to within 2e-9
     return grid[::2], grid[1::2]
 
 
@@ -28,9 +28,13 @@ def score_rises(score: Score, edges: np.ndarray) -> np.ndarray:
     return np.diff(by_quantile(edges)) / math.sqrt(widths @ (values - widths @ values) ** 2)
 
 
+_TAIL_SLICES, _TAIL_SHARE = 50, 0.01  # if the outermost slices carry more, the integral diverges
+
+
 def finite_sum(parts: np.ndarray) -> float:
     """Add up the slices' parts of theta0, or raise if they do not die away in the tails."""
-    if not np.abs(parts[:50]).sum() + np.abs(parts[-50:]).sum() < 0.01 * abs(parts.sum()) < np.inf:
+    tails = np.abs(parts[:_TAIL_SLICES]).sum() + np.abs(parts[-_TAIL_SLICES:]).sum()
+    if not (np.isfinite(parts.sum()) and tails < _TAIL_SHARE * abs(parts.sum())):
         words = "theta0 is infinite for this score and distribution; set {remedy} yourself"
         raise InputError.of("theta0-infinite", words, remedy=Option("zeta"))
     return float(parts.sum())

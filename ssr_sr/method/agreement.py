@@ -32,7 +32,7 @@ _NO_LINES = np.empty((0, 2, 0))
 def _cusum_log_arl(zeta: float, limit: float) -> float:
     zeta = max(zeta, 1e-6)
     height = 2 * zeta * (limit + _OVERSHOOT)
-    excess = height if height > 30 else math.log(math.expm1(height) - height)
+    excess = height if height > 30 else math.log(math.expm1(height) - height)  # alike by then
     return excess - math.log(2 * zeta**2)
 
 

@@ -17,11 +17,11 @@ from ..base.parallel import checkpoint
 from ..base.progress import Progress
 from ._kernels.lanes import LANES
 from ._kernels.npsr_blocks import sum_block
-from ._kernels.npsr_terms import take_values
+from ._kernels.npsr_terms import History, Settings, take_values
 from .tuning import Tuning, checked_tuning
 
 # %% ../../nbs/support/method/npsr_state.ipynb #83f909f1
-_CHUNK = 4096
+_CHUNK = 4096  # values between chances to interrupt
 _NO_UNIFORMS = np.empty((0, 2))
 
 
@@ -69,12 +69,12 @@ class NpsrState:
         room = 16 * LANES
         self._count = np.zeros(1, np.int64)
         self._random_ties = False
-        self._arrays = (  # sizes, codes, totals, bounds and seen_at in the kernels
-            np.full(room, -1.0),
-            np.zeros(room, np.int64),
-            np.zeros((2, room)),
-            np.zeros((2, room // LANES)),
-            np.zeros((2, room // LANES), np.int64),
+        self._arrays = History(
+            sizes=np.full(room, -1.0),
+            codes=np.zeros(room, np.int64),
+            totals=np.zeros((2, room)),
+            bounds=np.zeros((2, room // LANES)),
+            seen_at=np.zeros((2, room // LANES), np.int64),
         )
 
     @property
@@ -121,7 +121,7 @@ class NpsrState:
         log_limits = _log_pair("limits", limits)
         log_floors = tuple(map(min, _log_pair("floors", floors), log_limits))
         sides = (0 if self.sides[0] else 1, 2 if self.sides[1] else 1)
-        settings = (sides, log_limits, log_floors, self._rates, self._log_factors, self._count)
+        settings = Settings(sides, log_limits, log_floors, self._rates, self._log_factors)
         path, terms = np.empty((2, min(len(values), _CHUNK))), np.empty((4, LANES))
         consumed = alarm = 0
         with Progress("computing the NPSR", len(values), "values") as progress:
@@ -129,8 +129,9 @@ class NpsrState:
                 checkpoint()
                 part = slice(consumed, consumed + min(self._make_room(), _CHUNK))
                 given = values[part].copy(), uniforms[part].copy(), path
-                recent = np.empty((3, len(self._arrays[0])), np.int64)
-                taken, alarm = take_values(*given, *settings, *self._arrays, terms, recent)
+                scratch = terms, np.empty((3, len(self._arrays[0])), np.int64)
+                held = tuple(settings), self._count, tuple(self._arrays)  # bare, to dispatch faster
+                taken, alarm = take_values(*given, *held, scratch)
                 for side, out in enumerate((upper_out, lower_out)):
                     if out is not None and self.sides[side]:
                         out[consumed : consumed + taken] = path[side, :taken]
@@ -154,7 +155,7 @@ class NpsrState:
 
     def _make_room(self) -> int:
         if self.count + 1 == len(self._arrays[0]):  # one place is kept for the end mark
-            self._arrays = tuple(_widened(a, 2 * a.shape[-1]) for a in self._arrays)  # type: ignore[assignment]
+            self._arrays = History(*(_widened(a, 2 * a.shape[-1]) for a in self._arrays))
         return len(self._arrays[0]) - self.count - 1
 
     def _checked(self, deviations: Any, uniforms: Any, outs: Any) -> tuple[np.ndarray, np.ndarray]:

@@ -69,9 +69,8 @@ def _level(values: np.ndarray, width: int, changes: np.ndarray) -> np.ndarray:
     low, high = np.maximum(places - width // 2, starts), np.minimum(places + width // 2 + 1, stops)
     sums, moments = np.r_[0, np.cumsum(values)], np.r_[0, np.cumsum(places * values)]
     count, middle, total = high - low, (low + high - 1) / 2, sums[high] - sums[low]
-    slope = (moments[high] - moments[low] - middle * total) / np.maximum(
-        (count**3 - count) / 12, 0.5
-    )
+    squares = np.maximum((count**3 - count) / 12, 0.5)  # of the places, about their middle
+    slope = (moments[high] - moments[low] - middle * total) / squares
     return total / count + slope * (places - middle)
 
 
@@ -110,8 +109,8 @@ def seasonal_pattern(
         rest = values - pattern[seasons]
         table[cells] = noise = rest - _level(rest, period, np.union1d(changes, _jumps(rest)))
         centres, reach = _medians(table, counts), _HUBER * np.median(np.abs(noise))
-        pulled_in = np.clip(noise - centres[seasons], -reach, reach)
-        pattern += centres + np.bincount(seasons, pulled_in, period) / np.maximum(counts, 1)
+        winsorised = np.clip(noise - centres[seasons], -reach, reach)
+        pattern += centres + np.bincount(seasons, winsorised, period) / np.maximum(counts, 1)
     return pattern
 
 # %% ../../nbs/support/method/patterns.ipynb #eaa69766
@@ -161,18 +160,17 @@ class Pattern:
         changes = np.searchsorted(usable, np.array(self._changes, int) - self._dropped)
         fitted = seasonal_pattern(values, seasons, self.period, changes)
         moves = (fitted - self.offsets)[np.isfinite(fitted - self.offsets)]
-        shift = _middle_mean(moves) if len(moves) else 0.0
+        shift = _winsorised_mean(moves) if len(moves) else 0.0
         self.offsets = np.where(np.isnan(fitted), self.offsets, fitted - shift)
         if not len(moves) or len(values) <= self.period + 1:
             return False
         on_last_cycle = values[self.period :] - values[: -self.period]
         noise = np.mean(np.abs(on_last_cycle - np.median(on_last_cycle))) / 2**0.5
-        return bool(
-            np.mean(np.abs(moves - shift)) > _FAR * noise + _ROUNDING * np.abs(values).max()
-        )
+        moved = np.mean(np.abs(moves - shift))
+        return bool(moved > _FAR * noise + _ROUNDING * np.abs(values).max())
 
 
-def _middle_mean(moves: np.ndarray) -> float:
+def _winsorised_mean(moves: np.ndarray) -> float:
     """Return the mean, with gross values pulled in as in the pattern itself."""
     centre = np.median(moves)
     reach = _HUBER * np.median(np.abs(moves - centre))

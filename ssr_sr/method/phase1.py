@@ -15,6 +15,10 @@ from ..base.observations import present
 from .ties import deviations
 
 # %% ../../nbs/support/method/phase1.ipynb #67769f91
+_FEWEST = 10  # values, for each quartile to have a few beyond it
+_NORMAL_IQR = 1.349  # in standard deviations
+
+
 def _unrounded(values: np.ndarray) -> np.ndarray:
     levels, counts = np.unique(values, return_counts=True)
     gaps = np.diff(levels)
@@ -27,8 +31,8 @@ def spread_out(phase1: Any) -> np.ndarray:
     """Return the finite values in order, less their median, with ties spread out."""
     values, name = present(phase1, "phase1"), Option("phase1")
     values = values[np.isfinite(values)]
-    if len(values) < 10:
-        words = "{name} needs at least 10 finite values, but has {count}"
+    if len(values) < _FEWEST:
+        words = f"{{name}} needs at least {_FEWEST} finite values, but has {{count}}"
         raise InputError.of("phase1-too-short", words, name=name, count=len(values))
     values = deviations(values, float(np.median(values)))
     if np.ptp(values) == 0:
@@ -39,4 +43,4 @@ def spread_out(phase1: Any) -> np.ndarray:
 
 def robust_sd(phase1: Any) -> float:
     """Estimate a standard deviation as the interquartile range over 1.349, ties spread out."""
-    return float(np.ptp(np.quantile(spread_out(phase1), [0.25, 0.75])) / 1.349)
+    return float(np.ptp(np.quantile(spread_out(phase1), [0.25, 0.75])) / _NORMAL_IQR)

@@ -66,6 +66,10 @@ class Recursion(ABC):
         """Return a limit for `arl`, and the slope of log ARL there, as for Brownian motion."""
 
 # %% ../../nbs/support/method/schemes.ipynb #a0d13958
+_OVERSHOOT = 1.17  # Siegmund's correction for steps that are not infinitesimal, in their sd
+_HIGHEST_LIMIT = 300  # simulations keep R itself, which must stay far from overflow
+
+
 class _ShiryaevRoberts(Recursion):
     title, code, floor, least_zeta = "Shiryaev-Roberts", SR_CODE, -math.inf, 0.02
 
@@ -76,8 +80,9 @@ class _ShiryaevRoberts(Recursion):
         return np.logaddexp(0, level)
 
     def total_at(self, level: float) -> float:
-        if 300 < level < math.inf:
-            words = "a limit above 300 is too high to simulate; S-R limits are logarithms"
+        if _HIGHEST_LIMIT < level < math.inf:
+            words = f"a limit above {_HIGHEST_LIMIT} is too high to simulate; "
+            words += "S-R limits are logarithms"
             raise InputError.of("limit-too-high", words, limit=level)
         return math.exp(level)
 
@@ -90,7 +95,7 @@ class _ShiryaevRoberts(Recursion):
         return math.log(ratio) - math.log1p(-ratio + 1e-16)
 
     def rough_limit(self, zeta: float, arl: float) -> tuple[float, float]:
-        return (math.log(arl) - 1.17 * zeta) / (1 + zeta**4 / 2), 1 + zeta**3
+        return (math.log(arl) - _OVERSHOOT * zeta) / (1 + zeta**4 / 2), 1 + zeta**3
 
 
 class _Cusum(Recursion):
@@ -113,7 +118,7 @@ class _Cusum(Recursion):
 
     def rough_limit(self, zeta: float, arl: float) -> tuple[float, float]:
         reach = math.log1p(2 * zeta * math.sqrt(arl) + 2 * zeta**2 * arl) / (2 * zeta)
-        return max(reach - 1.17, 0.1), 2 * zeta + 1.5 / reach
+        return max(reach - _OVERSHOOT, 0.1), 2 * zeta + 1.5 / reach
 
 
 RECURSIONS: dict[str, Recursion] = {"sr": _ShiryaevRoberts(), "cusum": _Cusum()}
@@ -178,7 +183,8 @@ def _statistic(scheme: Scheme, scores: Any, side: str) -> np.ndarray:
         words = "scores must be finite; rank the data first, with rank_scores()"
         raise InputError.of("infinite-score", words)
     there = ~np.isnan(values)
-    values[there] = scheme.paths(values[there])[one_of("side", side, ("upper", "lower")) == "lower"]
+    upper, lower = scheme.paths(values[there])
+    values[there] = upper if one_of("side", side, ("upper", "lower")) == "upper" else lower
     return values
 
 
@@ -197,10 +203,32 @@ def shiryaev_roberts(scores: Any, zeta: float, side: str = "upper") -> np.ndarra
     Returns
     -------
     ndarray
+
+    References
+    ----------
+    .. [1] Shiryaev, A. N. (1963). On optimum methods in quickest detection problems. Theory of
+       Probability and Its Applications 8, 22-46.
+    .. [2] Roberts, S. W. (1966). A comparison of some control chart procedures. Technometrics 8,
+       411-430.
+
+    Examples
+    --------
+    >>> shiryaev_roberts([1.0, 1.5, -0.5], zeta=0.5).round(2).tolist()
+    [0.5, 1.97, 1.1]
     """
     return _statistic(Scheme("sr", zeta), scores, side)
 
 
 def cusum(scores: Any, zeta: float, side: str = "upper") -> np.ndarray:
-    """Return the CUSUM statistic C after each score; the arguments are `shiryaev_roberts`'s."""
+    """Return the CUSUM statistic C after each score; the arguments are `shiryaev_roberts`'s.
+
+    References
+    ----------
+    .. [1] Page, E. S. (1954). Continuous inspection schemes. Biometrika 41, 100-115.
+
+    Examples
+    --------
+    >>> cusum([1.0, 1.5, -0.5], zeta=0.5).tolist()
+    [0.5, 1.5, 0.5]
+    """
     return _statistic(Scheme("cusum", zeta), scores, side)

@@ -59,9 +59,9 @@ class Score:
     @property
     def family(self) -> int:
         """The flags by which the kernels know this score."""
-        flags = scoring.KNOWN_MEDIAN * self.known_median
-        flags += scoring.SQUARED * (self.detect == "scale")
-        return flags + scoring.RAW * (self.function == "raw")
+        flags = scoring.KNOWN_MEDIAN if self.known_median else 0
+        flags |= scoring.SQUARED if self.detect == "scale" else 0
+        return flags | (scoring.RAW if self.function == "raw" else 0)
 
     @property
     def table(self) -> np.ndarray | None:

@@ -50,6 +50,8 @@ def _on_arrays(function: Callable[..., Any], u: np.ndarray) -> np.ndarray:
 
 
 _INSIDE, _ENDS = np.arange(1, 997) / 997, np.array([2.0**-33, 1 - 2.0**-33])
+_ODD_TO_WITHIN = 1e-8  # of its largest value, which allows for rounding
+_END_SHARE = 1e-3  # of the integral of its square; if the last sliver holds more, that diverges
 _PROBES = np.concatenate([_INSIDE, _ENDS, -_INSIDE, -_ENDS])
 
 
@@ -71,11 +73,11 @@ def tabulated(function: Callable[..., Any]) -> Tabulated:
         table = tabulate(functools.partial(_on_arrays, function))
     if not (np.isfinite(table).all() and np.isfinite(left).all()):
         raise _unfit("must be finite everywhere between -1 and 1")
-    if np.abs(left + right).max() > 1e-8 * np.abs(right).max():
+    if np.abs(left + right).max() > _ODD_TO_WITHIN * np.abs(right).max():
         need = "must be odd, J(-u) = -J(u); to watch spread use {scale}"
         raise _unfit(need, scale=Option("detect", "scale"))
     if not right.any() or np.any((right < 0) & (right.sum() <= 0)):
         raise _unfit("must be positive, on the whole, between 0 and 1")
-    if np.max(ends**2) * _ENDS[0] > 1e-3 * np.mean(right**2):
+    if np.max(ends**2) * _ENDS[0] > _END_SHARE * np.mean(right**2):
         raise _unfit("grows too fast: its square must have a finite integral")
     return Tabulated(getattr(function, "__name__", "custom"), table.astype("<f8").tobytes())

@@ -14,7 +14,7 @@ from ..base.arguments import number
 from ..base.notes import InputError, Option
 
 # %% ../../nbs/support/method/tuning.ipynb #bbac7974
-_RATES = 1e-4, 1e4
+_RATES = 1e-4, 1e4  # within them, the kernels' products of sixteen sums cannot overflow
 
 
 class Tuning(NamedTuple):

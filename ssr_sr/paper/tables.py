@@ -24,10 +24,11 @@ from .study import RANK_CHARTS, Study, tuned_chart, tuned_limit
 
 # %% ../../nbs/support/paper/tables.ipynb #e0876383
 _PAPER_TRIALS = 100_000
+_ALLOWED_ERRORS = 4  # among over 300 cells, chance alone is then unlikely to mark any
 
 
 def _cell(value: float, ours: Estimate, paper_se: float, rounding: float) -> dict[str, Any]:
-    allowed = 4 * math.hypot(ours.se, paper_se) + rounding
+    allowed = _ALLOWED_ERRORS * math.hypot(ours.se, paper_se) + rounding
     cell = {"printed": value, "computed": ours.value, "se": ours.se, "allowed": allowed}
     return cell | {"differs": abs(ours.value - value) > allowed}
 
@@ -168,7 +169,7 @@ def side_by_side(table: pd.DataFrame, rows: Any, columns: Any, decimals: int = 0
     """Lay a table out as a grid of "computed (printed)", with a star where the two differ."""
     style = ".2f" if decimals == 2 else "g"
     text = [
-        f"{cell.computed:.{decimals}f} ({cell.printed:{style}}){' *' * cell.differs}"
+        f"{cell.computed:.{decimals}f} ({cell.printed:{style}}){' *' if cell.differs else ''}"
         for cell in table.itertuples()
     ]
     return table.assign(text=text).pivot_table("text", rows, columns, "first", sort=False)

@@ -19,6 +19,7 @@ from .delays import figure_delays, stationarity_delays
 from .study import CHARTS, Study
 
 # %% ../../nbs/support/paper/verdicts.ipynb #5aec7980
+# The paper's words, read as ranges for a ratio of delays: 10% is "much", and 5% is "the same".
 MORE, MUCH_MORE = (1.0, math.inf), (1.1, math.inf)
 A_LITTLE_MORE, SIMILAR, SAME = (1.0, 1.1), (1 / 1.1, 1.1), (1 / 1.05, 1.05)
 
@@ -36,7 +37,9 @@ class Check(NamedTuple):
         """Whether the check "holds", "fails" or is "unclear"."""
         (value, se), (low, high) = self.ratio, self.needed
         margin = min(value - low, high - value)
-        return "holds" if margin > 2 * se else "fails" if margin < -2 * se else "unclear"
+        if margin > 2 * se:
+            return "holds"
+        return "fails" if margin < -2 * se else "unclear"
 
 
 def verdict(outcomes: Iterable[str]) -> str:
@@ -105,8 +108,10 @@ def _conclusions(study: Study) -> dict[str, Iterable[Check]]:
         found = {}
         for number in numbers:
             for _, points in figures[number].query(condition).groupby("panel"):
-                detail = f", target {points.target.max():g}, shift {points['shift'].max():g}"
-                found[f"Fig. {number}{detail * (number in (7, 8))} ({condition})"] = points
+                name = f"Fig. {number}"
+                if number in (7, 8):  # which have several panels
+                    name += f", target {points.target.max():g}, shift {points['shift'].max():g}"
+                found[f"{name} ({condition})"] = points
         return found
 
     def late(*numbers: int) -> _Cases:

@@ -13,7 +13,7 @@ import numpy as np
 from ..compiled import inline, multiply_add, reinterpret
 
 # %% ../../../nbs/support/base/kernels/exponential.ipynb #5399e19b
-_FIT = np.polynomial.Chebyshev.interpolate(np.exp, 9, [-0.347, 0.347])
+_FIT = np.polynomial.Chebyshev.interpolate(np.exp, 9, [-0.347, 0.347])  # to log(2) / 2 each way
 _SERIES = tuple(_FIT.convert(kind=np.polynomial.Polynomial).coef.tolist())
 _ROUNDER = 1.5 * 2.0**52  # adding this leaves the nearest whole number in the last bits
 _LOG2 = math.log(2)

@@ -7,7 +7,7 @@ __all__ = ['LANES', 'alarm_bars', 'run_block']
 
 # %% ../../../nbs/support/design/kernels/lockstep.ipynb #38bb5802
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,9 +56,20 @@ def _last_alarm(totals: Any, bars: Any, group: int) -> int:
     return start + found if found >= 0 else -1
 
 # %% ../../../nbs/support/design/kernels/lockstep.ipynb #6679aed9
+class _Settings(NamedTuple):
+    code: int
+    zeta: float
+    family: int
+    primed: int
+    period: int
+    key: int
+    first: int  # the number of the block's first run
+    bars: tuple[float, ...]
+
+
 @kernel
 def _advance(
-    settings: Any, table: Any, lanes: Any, results: Any, alive: int, step: int, last_step: int
+    settings: _Settings, table: Any, lanes: Any, results: Any, alive: int, step: int, last_step: int
 ) -> tuple[int, int]:
     code, zeta, family, primed, period, key, first, bars = settings
     runs, keys, scores, totals = lanes
@@ -102,7 +113,7 @@ def run_block(
     size = (count // LANES + 1) * LANES
     bars = alarm_bars(scheme, limits)
     ranking = scheme.score.family, scheme.primed, scheme.period
-    settings = (scheme.rule.code, scheme.zeta, *ranking, key, first, bars)
+    settings = _Settings(scheme.rule.code, scheme.zeta, *ranking, key, first, bars)
     numbers = aligned_zeros((4, size), np.float64)
     lanes = (np.arange(size), numbers[0].view(np.int64), numbers[1], numbers[2:])
     results = np.zeros(count, np.int64), np.zeros((2, count))

@@ -24,15 +24,17 @@ from ...method._kernels.steps import step_side
 from ...method.engines import Change
 
 # %% ../../../nbs/support/design/kernels/lockstep_delays.ipynb #7336a285
-_RUNS, _STEPS = 256, 768
+_RUNS, _STEPS = 256, 768  # the past of these, in single precision, takes under a megabyte
+_LATEST_CHANGE = 512  # which leaves 256 steps, so that few runs must be replayed
+_LARGEST_SHIFT = 100  # beyond it, single precision would make the shifted values tie
 
 
 def fits_in_step(engine: RankDesign, change: Change, dist: Any) -> bool:
     """Say whether `delays_in_step` can do a simulation."""
     if not hasattr(engine, "scheme") or engine.scheme.score.function == "raw":
         return False
-    early = change.tau + engine.scheme.primed <= 512 and not change.stationary
-    return early and isinstance(dist, str) and abs(change.offset) < 100
+    early = change.tau + engine.scheme.primed <= _LATEST_CHANGE and not change.stationary
+    return early and isinstance(dist, str) and abs(change.offset) < _LARGEST_SHIFT
 
 
 @functools.cache

@@ -24,7 +24,8 @@ from ...method.recursions import Limits
 from ...method.schemes import Scheme
 
 # %% ../../../nbs/support/design/kernels/serial_delays.ipynb #42b9fb90
-_BATCH = 16_384
+_BATCH = 16_384  # values drawn at a time
+_USED, _DONE, _TIME, _DISCARDED = range(4)  # the places in a simulation's `progress`
 
 
 class RankDesign(Protocol):
@@ -42,7 +43,8 @@ def _use_noise(
     states: Any, table: Any, tree: Any, settings: Any, noise: Any, progress: Any, delays: Any
 ) -> None:
     (tau, stretch, offset, stationary), primed = settings
-    used, done, time, discarded = progress[0], progress[1], progress[2], progress[3]
+    used, done = progress[_USED], progress[_DONE]
+    time, discarded = progress[_TIME], progress[_DISCARDED]
     state = states[0]
     while used < len(noise) and done < len(delays) and not is_full(tree):
         value, priming = noise[used], state.tally.i < primed
@@ -59,7 +61,8 @@ def _use_noise(
             state.totals[0] = state.totals[1] = 0.0
             reset_tally(state.tally)
             clear(tree)
-    progress[0], progress[1], progress[2], progress[3] = used, done, time, discarded
+    progress[_USED], progress[_DONE] = used, done
+    progress[_TIME], progress[_DISCARDED] = time, discarded
 
 
 def rank_delays(
@@ -72,10 +75,11 @@ def rank_delays(
     settings, longest = (tuple(change), scheme.primed), longest_run(engine.limits, change)
     progress, delays, noise = np.zeros(4, np.int64), np.empty(count, np.int64), np.empty(0)
     clear(tree)
-    while progress[1] < count:
-        require_progress(progress[3], progress[1], progress[2] - change.tau, longest)
-        if progress[0] == len(noise):
-            noise, progress[0] = draw(rng, _BATCH), 0
+    while progress[_DONE] < count:
+        waited = progress[_TIME] - change.tau
+        require_progress(progress[_DISCARDED], progress[_DONE], waited, longest)
+        if progress[_USED] == len(noise):
+            noise, progress[_USED] = draw(rng, _BATCH), 0
         else:
             rank_tree.grow(tree)
         _use_noise(state, scheme.score.table, tree, settings, noise, progress, delays)

@@ -46,7 +46,7 @@ def _count_below(state: Any, size: float) -> int:
 
 
 @inline
-def _pulled_in(state: Any, value: float, centre: float) -> float:
+def _winsorised(state: Any, value: float, centre: float) -> float:
     count = min(state.moves, _DIFFERENCES)
     if _count_below(state, abs(value - centre) / _REACH) <= count // 2:
         return value
@@ -70,7 +70,7 @@ def clean_latest(state: Any, history: Any, n: int, provisional: bool = False) ->
         bounded(history[n - 5].value),
     )
     for k in range(0 if n == WINDOW else n - 1 - LAG, n if provisional else n - LAG):
-        history[k].cleaned = _pulled_in(state, bounded(history[k].value), centre)
+        history[k].cleaned = _winsorised(state, bounded(history[k].value), centre)
         state.largest = max(state.largest, abs(history[k].cleaned))
 
 

@@ -16,6 +16,8 @@ from .tie_breaks import break_tie
 from ..seasons import next_season
 
 # %% ../../../nbs/support/method/kernels/placing.ipynb #64e58eba
+_CACHED_NODES = 1000  # half a megabyte; a larger tree has outgrown the processor's cache
+_AHEAD = 8  # values, which take about as long as a fetch from memory
 PLACING = [
     ("tally", TALLY),
     *((name, "i8") for name in ("family", "finest", "random", "key", "clock", "season")),
@@ -62,6 +64,6 @@ def prepare_for(states: Any, tree: Any, values: Any, seasons: Any, k: int) -> No
     state = states[0]
     if len(seasons):
         state.season = seasons[k]
-    elif len(tree) > 1000 and k + 8 < len(values):  # it has outgrown the cache
-        coming = values[k + 8] - state.median
+    elif len(tree) > _CACHED_NODES and k + _AHEAD < len(values):
+        coming = values[k + _AHEAD] - state.median
         look_ahead(tree, abs(coming) if state.family & KNOWN_MEDIAN else coming)

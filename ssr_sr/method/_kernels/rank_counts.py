@@ -14,7 +14,7 @@ from .rank_tree import LARGEST
 
 # %% ../../../nbs/support/method/kernels/rank_counts.ipynb #f5615942
 @kernel
-def _mend(ordered: np.ndarray, order: np.ndarray) -> bool:
+def _insertion_sort(ordered: np.ndarray, order: np.ndarray) -> bool:
     """Insertion-sort both arrays by the first; give up if they are far from sorted."""
     moves = 0
     for end in range(1, len(order)):
@@ -36,7 +36,7 @@ def _sorted_with_order(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     order.view(float).sort()
     order &= mask
     ordered = keys[order]
-    if not _mend(ordered, order):
+    if not _insertion_sort(ordered, order):
         order = np.argsort(keys)
         ordered = keys[order]
     return ordered, order

@@ -18,6 +18,7 @@ from .score_tables import odd_function, rank_moments
 # %% ../../../nbs/support/method/kernels/scoring.ipynb #bdc7db32
 KNOWN_MEDIAN, SQUARED, RAW = 1, 2, 4
 SIGNED = KNOWN_MEDIAN  # the family with no other flag: the paper's scores
+_ROUNDING = 1e-9  # a variance under this share of what it was worked out from is zero
 
 
 @inline
@@ -41,10 +42,12 @@ def untied_moments(family: int, table: Any, i: int) -> tuple[float, float]:
     if family == SIGNED:
         return 0.0, square
     variance = square - mean * mean
-    return (mean if family & SQUARED else 0.0), (variance if variance > 1e-9 * square else 0.0)
+    return (mean if family & SQUARED else 0.0), (variance if variance > _ROUNDING * square else 0.0)
 
 # %% ../../../nbs/support/method/kernels/scoring.ipynb #48e38265
-_GROUPS = 64
+_GROUPS = 64  # the largest groups of ties are followed; smaller ones hardly change the moments
+_REFRESH = 128  # the ties' effect is worked out afresh when the count grows by this part of itself,
+_LARGE_SHARE = 0.02  # or when one score is this share of the sum of squares
 TALLY = [
     ("i", "i8"),
     ("zeros", "i8"),
@@ -110,8 +113,9 @@ def _recompute(tally: Any, family: int, table: np.ndarray) -> None:
     change = 0.0 if family == SIGNED else total / i
     tied_variance = variance + squares / i - change * (2 * mean + change)
     tally.mean_change = change
-    tally.variance_ratio = tied_variance / variance if tied_variance > 1e-9 * variance > 0 else 0.0
-    tally.due = i + max(1, i // 128)
+    varies = variance > 0 and tied_variance > _ROUNDING * variance
+    tally.variance_ratio = tied_variance / variance if varies else 0.0
+    tally.due = i + max(1, i // _REFRESH)
 
 
 @inline
@@ -131,7 +135,7 @@ def next_score(tally: Any, family: int, table: Any, below: int, tied: int, sign:
     elif tied or zeros or tally.groups:
         _follow_groups(tally, below, tied)
         gap = value - mean - tally.mean_change
-        if i >= tally.due or gap * gap > 0.02 * i * variance * tally.variance_ratio:
+        if i >= tally.due or gap * gap > _LARGE_SHARE * i * variance * tally.variance_ratio:
             _recompute(tally, family, table)
         mean, variance = mean + tally.mean_change, variance * tally.variance_ratio
     if variance <= 0 or (tied + 1 == i and family != SIGNED):

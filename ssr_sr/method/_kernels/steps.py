@@ -18,6 +18,9 @@ from ..recursions import cusum_step, sr_step
 # %% ../../../nbs/support/method/kernels/steps.ipynb #1698b74c
 CUSUM_CODE, SR_CODE = range(2)
 QUIET, UPPER, LOWER = range(3)
+_LARGE_TOTAL, _LARGE_EVIDENCE = 1e100, 100  # below them R cannot overflow; above, keep its log
+_LARGEST_LOG = 700  # of a float
+_STRETCH = 256  # scores taken in vectorised passes, and taken again if one of them is extreme
 
 
 @inline
@@ -29,18 +32,20 @@ def advance(
         total = cusum_step(total, score, zeta)
         return total, total
     evidence = 2 * zeta * (score - zeta)
-    if total < 1e100 and abs(evidence) < 100:
+    if total < _LARGE_TOTAL and abs(evidence) < _LARGE_EVIDENCE:
         total = sr_step(total, score, zeta)
         return log(total), total
-    level = evidence + (math.log1p(total) if total < 1e100 else level)
-    return level, (math.exp(level) if level < 700 else math.inf)
+    level = evidence + (math.log1p(total) if total < _LARGE_TOTAL else level)
+    return level, (math.exp(level) if level < _LARGEST_LOG else math.inf)
 
 
 @inline
 def alarm_side(levels: Any, limits: Any) -> int:
     """Return QUIET, or the side that has reached its limit; if both have, the one further over."""
     above, below = levels[0] - limits[0], levels[1] - limits[1]
-    return QUIET if max(above, below) < 0 else UPPER if above >= below else LOWER
+    if max(above, below) < 0:
+        return QUIET
+    return UPPER if above >= below else LOWER
 
 
 @inline
@@ -55,14 +60,14 @@ def take_score(state: Any, score: float) -> int:
 @inline
 def _sr_stretch(total: float, scores: Any, sign: float, zeta: float, out: np.ndarray) -> float:
     """Do what `advance` does, in passes that vectorise; return NaN if logarithms were needed."""
-    ordinary = total < 1e100
+    ordinary = total < _LARGE_TOTAL
     for i in range(len(out)):
         out[i] = sr_step(0.0, sign * scores[i], zeta)
-        ordinary &= abs(2 * zeta * (sign * scores[i] - zeta)) < 100
+        ordinary &= abs(2 * zeta * (sign * scores[i] - zeta)) < _LARGE_EVIDENCE
     for i in range(len(out)):
         out[i] = total = (1 + total) * out[i]
     for i in range(len(out)):
-        ordinary &= out[i] < 1e100
+        ordinary &= out[i] < _LARGE_TOTAL
         out[i] = log(out[i])
     return total if ordinary else math.nan
 
@@ -71,8 +76,8 @@ def _sr_stretch(total: float, scores: Any, sign: float, zeta: float, out: np.nda
 def fill_path(code: int, scores: Any, sign: float, zeta: float, path: np.ndarray) -> None:
     """Fill `path` with the levels that ``sign * scores`` lead to."""
     level = total = 0.0
-    for start in range(0, len(scores), 256):
-        part, out = scores[start : start + 256], path[start : start + 256]
+    for start in range(0, len(scores), _STRETCH):
+        part, out = scores[start : start + _STRETCH], path[start : start + _STRETCH]
         quick = _sr_stretch(total, part, sign, zeta, out) if code == SR_CODE else math.nan
         if not math.isnan(quick):
             total = quick
