@@ -74,13 +74,10 @@ def fit_levels(
     values: np.ndarray, seasons: np.ndarray | None, steady: int, hints: Sequence[Any] = ()
 ) -> Fit:
     """Fit levels, and `seasons` if there are any, to values with none missing."""
-    past, net, telling = (
-        levels.Hindsight(values, seasons),
-        values.astype(float),
-        np.zeros(len(values), bool),
-    )
+    past, net = levels.Hindsight(values, seasons), values.astype(float)
+    telling = np.zeros(len(values), bool)
     net[past.positions] -= past.cycle
-    telling[past.positions] = Residuals(past).telling
+    telling[past.positions] = Residuals(past).informative
     errors = standard_errors(past.fit, past.fit.data[0])[1] * past.unit
     segments = _Segments(np.array(past.level.bounds), errors, past.fit.cut.phi, noise_of(net))
     return Fit(net, telling, segments, np.array([it.value for it in past.level.stretches]))

@@ -129,9 +129,9 @@ def _symmetry(result: Any, left: Residuals) -> Doubt | None:
 
 
 def _ties(result: Any, left: Residuals) -> Doubt | None:
-    values, words = left.past.values[left.telling], "ties"
+    values, words = left.past.values[left.informative], "ties"
     if result.options.median is not None:  # a shifted stretch leans for a good reason
-        distances = np.abs(left.past.level.heights - result.options.median)[left.telling]
+        distances = np.abs(left.past.level.heights - result.options.median)[left.informative]
         order = np.sort(distances)  # the nearest stretch, or the nearest quarter of a slope
         sloped = left.past.fit.cut.sloped.any()
         nearest = values[distances <= order[len(order) // 4 if sloped else 0]]
@@ -145,7 +145,7 @@ def _ties(result: Any, left: Residuals) -> Doubt | None:
 
 # %% ../../nbs/support/charts/doubts.ipynb #8beea297
 def _stuck(result: Any, left: Residuals) -> Doubt | None:
-    past, runs, n = left.past, left.stuck, len(left.telling)
+    past, runs, n = left.past, left.stuck, len(left.informative)
     noisy = n - sum(stop - start for start, stop in runs)
     if not runs or (noisy < FEWEST / 2 and runs != [(0, n)]):
         return None
@@ -180,7 +180,7 @@ def find_doubts(result: Any, seen: Hindsight) -> list[Doubt]:
     with np.errstate(all="ignore"):
         left = Residuals(seen)
         found = [_median(result, seen), _stuck(result, left), _ties(result, left)]
-        if np.count_nonzero(left.telling) >= FEWEST and not seen.cycle_unknown:
+        if np.count_nonzero(left.informative) >= FEWEST and not seen.cycle_unknown:
             found += _dependence(result, left)
         if not any(it and it.kind in ("season", "ties") for it in found):
             found.append(_symmetry(result, left))

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ._noise import carry_over, neighbour_z, pulled_in, stuck_runs
+from ._noise import autocorrelation, neighbour_z, stuck_runs, winsorised
 from ._patterns import edge_evidence
 from .change_points import middle_mean
 from .cycles import Cycle, find_period
@@ -21,40 +21,46 @@ from .rank_tests import least_misfit, misfit, sign_test
 # %% ../../nbs/support/hindsight/faults.ipynb #050723b3
 FEWEST = 20  # values, below which no test of dependence or shape has any power
 _MANY = 5  # stretches, beyond which they may be the turns of a cycle or the edges of batches
+# In standard errors, set so that each test doubts a clean series a few times in a thousand.
+_CORRELATED, _GIVEN_EDGES, _SOUGHT_EDGES = 2.9, 2.8, 4  # the last is the best of up to 29 sizes
+_HARMLESS = 0.1  # a correlation that changes the variance of a mean by about a fifth
+_STRONG_CYCLE = 0.3  # of the variance; steps and moves that are no cycle can explain less
+_LARGEST_BATCH, _FEWEST_BATCHES = 30, 15  # that are looked for
+_SHAPE_SAMPLE = 20_000  # values, the most that `least_misfit` looks at
 
 
 class Residuals:
-    """What a fit leaves, with tests on it. A stuck repeat tells nothing, and is not `telling`."""
+    """What a fit leaves, with tests on it. A stuck repeat is not `informative`."""
 
     def __init__(self, past: Hindsight):
         self.past, self.stuck = past, stuck_runs(past.values)
-        self.telling = np.ones(len(past.values), bool)
+        self.informative = np.ones(len(past.values), bool)
         for start, stop in self.stuck:
-            self.telling[start + 1 : stop] = False
+            self.informative[start + 1 : stop] = False
         self.stretches = len(past.fit.cut.sloped)
-        scaled = pulled_in(np.where(self.telling, past.residuals, np.nan))
+        scaled = winsorised(np.where(self.informative, past.residuals, np.nan))
         bounds = past.fit.cut.bounds
-        counts = np.maximum(np.add.reduceat(self.telling, bounds[:-1], dtype=int), 1)
+        counts = np.maximum(np.add.reduceat(self.informative, bounds[:-1], dtype=int), 1)
         means = np.repeat(np.add.reduceat(scaled, bounds[:-1]) / counts, np.diff(bounds))
-        self.scaled = (scaled - means) * self.telling
+        self.scaled = (scaled - means) * self.informative
 
     def correlation(self) -> float:
         """Return the correlation of neighbours, or 0 unless it is clear and matters."""
-        phi = carry_over(self.scaled, self.stretches)
-        clear = abs(neighbour_z(self.scaled, self.stretches)) > 2.9
-        return min(phi, 0.99) if clear and abs(phi) > 0.1 else 0.0
+        phi = autocorrelation(self.scaled, self.stretches)
+        clear = abs(neighbour_z(self.scaled, self.stretches)) > _CORRELATED
+        return min(phi, 0.99) if clear and abs(phi) > _HARMLESS else 0.0
 
     def _cycle(self, net: np.ndarray, slots: np.ndarray) -> Cycle | None:
         """Look among many stretches, then in the residuals, then in a wandering series' moves."""
         found = None
         if self.stretches > _MANY:
-            found = find_period(pulled_in(net - middle_mean(net)), slots, 5, 0.3)
+            found = find_period(winsorised(net - middle_mean(net)), slots, 5, _STRONG_CYCLE)
         if np.std(self.past.residuals) > 1e-6:  # less is the dust of a perfect fit
             found = found or find_period(self.scaled, slots)
         if found or not self.past.wanders:
             return found
         moves = np.round(np.diff(net), 6)
-        return find_period(pulled_in(moves - middle_mean(moves)), slots[1:], least=0.3)
+        return find_period(winsorised(moves - middle_mean(moves)), slots[1:], least=_STRONG_CYCLE)
 
     def missed_period(self, given: int, slots: np.ndarray) -> int | None:
         """Return the period to use, if the values have a cycle that the `given` one misses."""
@@ -69,49 +75,55 @@ class Residuals:
         """Say whether the batches that begin at `edges` have levels of their own."""
         products = self.scaled[1:] * self.scaled[:-1]
         fades = products[edges - 1].mean() < np.delete(products, edges - 1).mean() / 2
-        return (self.correlation() > 0 and fades) or edge_evidence(self.past.fit.net, [edges])[
-            0
-        ] >= 2.8
+        if self.correlation() > 0 and fades:
+            return True
+        return edge_evidence(self.past.fit.net, [edges])[0] >= _GIVEN_EDGES
 
     def batch_size(self) -> int:
         """Return the size of any fixed batches that have levels of their own, or 0."""
         if self.correlation() <= 0 and self.stretches <= _MANY:
             return 0
         values, positions = self.past.fit.net, self.past.positions
-        sizes = range(2, min(len(values) // 15, 30) + 1)
+        sizes = range(2, min(len(values) // _FEWEST_BATCHES, _LARGEST_BATCH) + 1)
         cuts = [np.flatnonzero(np.diff(positions // size)) + 1 for size in sizes]
         evidence, size = max(zip(edge_evidence(values, cuts), sizes, strict=True), default=(0, 0))
-        return size if evidence >= 4 else 0
+        return size if evidence >= _SOUGHT_EDGES else 0
 
     def longer_tail(self) -> str | None:
         """Return "upper" or "lower" if the residuals are too skewed for a chart of signed ranks."""
-        residuals, memory = self.past.residuals[self.telling], self.past.fit.cut.phi**3
+        residuals, memory = self.past.residuals[self.informative], self.past.fit.cut.phi**3
         if len(residuals) < FEWEST:
             return None
-        residuals += (
-            np.random.default_rng(0).uniform(-0.5, 0.5, len(residuals)) * self.past.grain.step
-        )
-        bearable = max(8 * (1 + memory) / (1 - memory), min(len(residuals), 20_000) / 200)
-        if len(residuals) < 20_000 and misfit(residuals - np.median(residuals)) < bearable:
+        n = len(residuals)
+        residuals += np.random.default_rng(0).uniform(-0.5, 0.5, n) * self.past.grain.step
+        # Skew must be both clear, allowing for memory, and large enough to matter.
+        bearable = max(8 * (1 + memory) / (1 - memory), min(n, _SHAPE_SAMPLE) / 200)
+        if n < _SHAPE_SAMPLE and misfit(residuals - np.median(residuals)) < bearable:
             return None  # no need to search
         least, lean = least_misfit(residuals)
-        return None if least < bearable else "upper" if lean > 0 else "lower"
+        if least < bearable:
+            return None
+        return "upper" if lean > 0 else "lower"
 
 # %% ../../nbs/support/hindsight/faults.ipynb #328d20b7
+_WELL_OFF = 0.7  # standard deviations, at which three values in four lie on one side
+_OPENING, _LEANS = 40, 2.6  # values that may lean to the target, and by how many standard errors
+_ONE_SIDED = 0.07  # just over the chance of five values on one side
+
+
 def never_on_target(past: Hindsight) -> bool:
-    """Say whether the values are at least 0.7 standard deviations off the median throughout."""
+    """Say whether the values are `_WELL_OFF` the median throughout."""
     if past.median is None or len(past.values) < 5:
         return False
     level, sd = past.level, float(np.median(past.spread.heights))
     offsets = level.heights - past.median
     opens_off = level.changes and level.changes[0].end == 0 and level.changes[0].strength > CLEAR
-    if not (opens_off and level.shifted.all() and np.all(np.abs(offsets) > 0.7 * sd)):
+    if not (opens_off and level.shifted.all() and np.all(np.abs(offsets) > _WELL_OFF * sd)):
         return False
     first = past.values[: past.fit.cut.bounds[1]]
-    nearer = np.cumsum(
-        np.clip((level.heights[: len(first)] - first)[:40] / (sd or math.inf), -2, 2)
-    )
+    shortfalls = (level.heights[: len(first)] - first)[:_OPENING] / (sd or math.inf)
+    nearer = np.cumsum(np.clip(shortfalls, -2, 2))
     z = np.sign(offsets[0]) * nearer / np.sqrt(np.arange(1, len(nearer) + 1))
-    if abs(offsets[0]) < 3 * sd and np.any(z > 2.6):
+    if abs(offsets[0]) < 3 * sd and np.any(z > _LEANS):
         return False
-    return sign_test(first - past.median) < 0.07  # five values on one side
+    return sign_test(first - past.median) < _ONE_SIDED

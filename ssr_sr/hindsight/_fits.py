@@ -17,7 +17,7 @@ from ._noise import noise_of, season_medians
 from .criterion import Allowances, Partition, best_partition
 
 # %% ../../nbs/support/hindsight/fits.ipynb #0b496716
-_SHORTFALL = -2 * math.log(1 - math.sqrt(0.9))
+_SHORTFALL = -2 * math.log(1 - math.sqrt(0.9))  # of the true start's cost, nine times in ten
 
 
 def fit_lines(
@@ -65,16 +65,14 @@ class Fit(NamedTuple):
         """Return the first and last value at which stretch j may begin, with 90% confidence."""
         start, split, stop = self.cut.bounds[j - 1 : j + 2].tolist()
         costs = self.split_costs(start, stop, self.cut.sloped[j - 1 : j + 1].tolist())
-        near = (
-            start
-            + 1
-            + np.flatnonzero(costs <= costs[split - start - 1] + _SHORTFALL * self.cut.variance)
-        )
+        plausible = costs <= costs[split - start - 1] + _SHORTFALL * self.cut.variance
+        near = start + 1 + np.flatnonzero(plausible)
         return int(near.min(initial=split)), int(near.max(initial=split))
 
 # %% ../../nbs/support/hindsight/fits.ipynb #2b1a8dd4
 _REACH = 3  # standard deviations; it clips about one normal value in 300
 _CAP = 4  # typical sizes, beyond which a move adds no more to a spread
+_JUMPS = 1.5  # nothing is clipped to fewer typical jumps, so a count of one more is kept
 _DIGITS = 1e-7  # the square root of what a sum of squares loses to floating point
 
 
@@ -101,7 +99,7 @@ def _fit_net(
     around, weights = np.empty(len(net)), scales**-2
     loops.running_median(net, np.empty(loops.WINDOW), around)
     jitter = noise_of(net, scales[1:]).sd
-    reach = np.maximum(_REACH * jitter * scales, 1.5 * grain.jump)
+    reach = np.maximum(_REACH * jitter * scales, _JUMPS * grain.jump)
     data = np.array([np.minimum(np.maximum(net, around - reach), around + reach), weights, times])
     if len(net) >= 2 * loops.SHORTEST and data[0, -1] != net[-1]:
         data[1, -2:] *= np.where(data[0, -2:] == net[-2:], 1, _DIGITS)
@@ -168,7 +166,7 @@ def _fit_spread(level: Fit, seasons: np.ndarray | None, grain: Grain) -> Spread:
         scales = np.repeat(np.sqrt((own + _POOLED) / (counts + _POOLED)), counts)
         fit = _fit_net(logs, level.data[2], scales, Grain(), Allowances(lone_line=False))
     shape, counts = np.exp(fit.fitted), np.diff(fit.cut.bounds)
-    capped = np.minimum(np.abs(shocks), np.maximum(_CAP * shape * cycle, 1.5 * grain.jump))
+    capped = np.minimum(np.abs(shocks), np.maximum(_CAP * shape * cycle, _JUMPS * grain.jump))
     variances = np.add.reduceat((capped / shape / cycle) ** 2, fit.cut.bounds[:-1]) / counts
     return Spread(fit, shape * np.repeat(np.sqrt(variances), counts), cycle)
 

@@ -21,11 +21,11 @@ from ssr_sr.hindsight._kernels.starts import (
     size_quantile,
     weigh_starts,
 )
-from ._noise import lasting_carry_over, noise_of, pulled_in, season_medians
+from ._noise import long_run_autocorrelation, noise_of, season_medians, winsorised
 from .change_points import middle_mean
 
 # %% ../../nbs/support/hindsight/intervals.ipynb #e49d995d
-TAIL = 0.05
+TAIL = 0.05  # at each end of a 90% interval
 _VARIANCE = 1.1**2  # of a level fitted to one value, with a margin
 _T_SCALE = 0.9  # of the t5 errors, in standard deviations; at 1 the start's interval is idly wide
 
@@ -38,7 +38,7 @@ class Intervals(NamedTuple):
 
 
 def _weighed(
-    values: np.ndarray, first: int, known: bool, fitted: int, carried: float, way: float
+    values: np.ndarray, first: int, known: bool, fitted: int, phi: float, way: float
 ) -> Intervals:
     """Return the intervals for values in units of their errors' scale."""
     variance = _VARIANCE / _T_SCALE**2 if fitted == LEVEL else _VARIANCE
@@ -48,7 +48,7 @@ def _weighed(
     running_fits(values, KNOWN if known else fitted, ordered, fits[0, 0], fits[0, 1])
     running_fits(values[::-1].copy(), fitted, ordered, fits[1, 0], fits[1, 1])
     starts = np.empty((3, len(values) - first))
-    weigh_starts(values, fits[0], fits[1], first, known, variance, carried, way, starts)
+    weigh_starts(values, fits[0], fits[1], first, known, variance, phi, way, starts)
     low, high, pools = pool_starts(starts, TAIL)
     sizes = size_quantile(starts, pools, TAIL), size_quantile(starts, pools, 1 - TAIL)
     return Intervals((first + low, first + high), sizes)
@@ -125,18 +125,19 @@ class Step(NamedTuple):
         return Intervals(start, (float(np.exp(sizes[0])), float(np.exp(sizes[1]))))
 
     def _in_level(self, guess: int, first: int) -> Intervals:
-        net, carried = self._net(guess), 0.0
+        net, phi = self._net(guess), 0.0
         if self.autocorrelated:
             before, after = self._levels(net, guess)
             residuals = np.concatenate([net[:guess] - before, net[guess:] - after])
-            carried = lasting_carry_over(pulled_in(residuals), 2)
-        if carried:
+            phi = long_run_autocorrelation(winsorised(residuals), 2)
+        if phi:
             opening = 0.0 if self._from_zero else net[0]
-            net = net - carried * np.concatenate([[opening], net[:-1]])
+            net = net - phi * np.concatenate([[opening], net[:-1]])
         sd, _, count = noise_of(net)
+        # Few differences say little of the noise, so it is put higher, much as Student's t does.
         sd = sd * (1 + 2 / count + 2 / count**2) if sd else _next_to_nothing(net)
         unit = _T_SCALE * sd
-        start, sizes = _weighed(net / unit, first, self._from_zero, LEVEL, carried, self.way)
+        start, sizes = _weighed(net / unit, first, self._from_zero, LEVEL, phi, self.way)
         return Intervals(start, (sizes[0] * unit, sizes[1] * unit))
 
 

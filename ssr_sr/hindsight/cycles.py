@@ -13,6 +13,8 @@ import numpy as np
 
 # %% ../../nbs/support/hindsight/cycles.ipynb #dd21e9fb
 _LONGEST = 20_000  # a week of minutes is 10,080
+_FEWEST = 20  # values, below which the test has no power
+_CHANCE = 0.004  # of finding a cycle in noise, shared among all the periods
 RECENT = 2**16  # values that are searched, the latest: enough for three of the longest
 
 
@@ -54,15 +56,15 @@ def find_period(
     if len(values) > RECENT:
         values, positions = values[-RECENT:], positions[-RECENT:] - positions[-RECENT]
     n, longest = len(values), min(len(values) // cycles, _LONGEST)
-    if n < 20 or np.ptp(values) == 0:
+    if n < _FEWEST or np.ptp(values) == 0:
         return None
     centred, found = values - values.mean(), []
-    fresh = centred[1:] - centred[:-1] * np.sum(centred[1:] * centred[:-1]) / np.sum(centred**2)
+    whitened = centred[1:] - centred[:-1] * np.sum(centred[1:] * centred[:-1]) / np.sum(centred**2)
     for period in likeliest_periods(centred, positions, longest).tolist():
         share, used = _explained(centred, positions % period)
-        tested = _explained(fresh, positions[1:] % period)[0]
+        tested = _explained(whitened, positions[1:] % period)[0]
         chance = fdtrc(used, n - used - 3, tested / (1 - tested) * (n - used - 3) / max(used, 1))
         beyond_chance = 1 - (1 - share) * (n - 1) / (n - 1 - used)
-        if chance < 0.004 / longest and beyond_chance > least:
+        if chance < _CHANCE / longest and beyond_chance > least:
             found.append((n * math.log1p(-share) + period * math.log(n), period, beyond_chance))
     return Cycle(*min(found)[1:]) if found else None

@@ -21,9 +21,10 @@ from .histories import Change, History, standard_errors
 # %% ../../nbs/support/hindsight/levels.ipynb #fd48a026
 _HUGE = 1e70  # in units of the noise; its fourth power is still a float
 _DUST = 1e-9  # likewise; what arithmetic leaves of a perfect fit
-_FAR_OUT, _FEWEST_BEFORE = 1e-4, 5
+_FAR_OUT, _FEWEST_BEFORE = 1e-4, 5  # the chance under Student's t, and the values to base that on
 _LOG_GAIN = 0.64  # of log(size + c) on log(spread): the mean of |Z| / (|Z| + 0.34)
-_WANDERING, _FEW_INDEPENDENT = 0.85, 20
+_WANDERING = 0.85  # with this phi, twelve values are worth one independent one
+_FEW_INDEPENDENT = 20  # a stretch that is worth fewer has no level to speak of
 
 
 class Hindsight:
@@ -97,9 +98,8 @@ class Hindsight:
             bend = np.diff(self.fit.net[-count - 2 :][:3], 2)[0]  # a smooth curve has little
             sizes = np.abs(shocks - shocks.mean())
             sd = math.sqrt(sizes @ sizes / (len(sizes) - 1) * (1 + 1 / len(sizes)))
-            far = max(
-                sizes.max(), -stdtrit(len(sizes) - 1, _FAR_OUT / 2) * sd, self.grain.step / 2, _DUST
-            )
+            by_student = -stdtrit(len(sizes) - 1, _FAR_OUT / 2) * sd
+            far = max(sizes.max(), by_student, self.grain.step / 2, _DUST)
             beyond = (last / cycle[-count:] - shocks.mean()) * np.sign(last[-1])
             if beyond.min() > far and abs(bend) > abs(last[0]) / 2:
                 return count
@@ -128,12 +128,16 @@ class Hindsight:
             margins *= np.abs((fit.net - heights) * kept).max() > _DUST  # or there is no noise
             heights = np.where(np.abs(heights) < _HUGE / 2, heights, heights * math.inf) * self.unit
             median = None if self.median is None else (self.median, self.median / self.unit)
-            traced = (
-                np.where(kept, fit.net * self.unit, heights) if fit.cut.phi >= _WANDERING else None
-            )
-            extremes = self.values.min(), self.values.max()
+            traced = np.where(kept, fit.net * self.unit, heights)
             return History(
-                fit, heights, margins, self.length, median, False, self.period, extremes, traced
+                fit,
+                heights,
+                margins,
+                self.length,
+                median,
+                opening=self.period,
+                extremes=(self.values.min(), self.values.max()),
+                traced=traced if fit.cut.phi >= _WANDERING else None,
             )
 
     @functools.cached_property

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .cycles import RECENT, likeliest_periods
-from ..method.patterns import less_moving_average, tamed
+from ..method.patterns import less_moving_average, without_extremes
 
 # %% ../../nbs/support/hindsight/steady_cycles.ipynb #1c0cdc87
 _CHANCE = 0.002  # of finding a cycle in noise, among the calendar's periods and again among all
@@ -25,7 +25,7 @@ _REACH = 6.0  # median absolute deviations, or 4 sd of the normal: where values 
 _CANDIDATES = 2  # from the values, and from their differences
 
 
-def _pulled_in(values: np.ndarray) -> np.ndarray:
+def _winsorised(values: np.ndarray) -> np.ndarray:
     """Centre and winsorise. Where most values tie, the mean deviation stands in for the median."""
     deviations = values - np.median(values)
     reach = _REACH * (np.median(np.abs(deviations)) or np.mean(np.abs(deviations)))
@@ -45,7 +45,7 @@ def _whitened(values: np.ndarray, noise: np.ndarray) -> np.ndarray:
     return np.correlate(values, np.r_[-coefficients, 1], "valid")
 
 
-def _chance(values: np.ndarray, seasons: np.ndarray) -> float:
+def _p_value(values: np.ndarray, seasons: np.ndarray) -> float:
     """Return the p-value of the F test that the seasons' means are equal."""
     from scipy.special import fdtrc
 
@@ -83,12 +83,12 @@ def _criterion(
     seen = int(np.count_nonzero(np.bincount(seasons)))
     if n < seen * _FEWEST_CYCLES:
         return math.inf
-    swings = _pulled_in(less_moving_average(values, seen))
+    swings = _winsorised(less_moving_average(values, seen))
     pattern = _group_means(swings, seasons)
     noise = swings - pattern[seasons]
     if noise @ noise / (n - seen) >= (1 - _LEAST_SHARE) * (swings @ swings) / (n - 1):
         return math.inf
-    if _chance(_whitened(swings, noise), seasons[_LAGS:]) > chance:
+    if _p_value(_whitened(swings, noise), seasons[_LAGS:]) > chance:
         return math.inf
     drift = float(np.mean(values[seen:] - values[:-seen]))
     if not _comes_back(pattern[np.unique(seasons)], drift, noise.std() * math.sqrt(seen / n)):
@@ -105,7 +105,7 @@ _NEARLY = 0.03  # a period this near to the calendar's is taken for it, as 362 d
 
 def _best_nearby(values: np.ndarray, slots: np.ndarray, period: int) -> int:
     """Return the period near this one that leaves least unexplained; a smooth cycle blurs it."""
-    swings = _pulled_in(less_moving_average(values, period))
+    swings = _winsorised(less_moving_average(values, period))
 
     def unexplained(near: int) -> float:
         noise = swings - _group_means(swings, slots % near)[slots % near]
@@ -145,14 +145,17 @@ def steady_period(values: np.ndarray, slots: np.ndarray, calendar: Sequence[int]
     longest = len(kept) // _FEWEST_CYCLES
     if longest < 4:
         return 1
-    values, slots = tamed(values[kept] / 8), slots[kept] - slots[kept].min()  # no overflow
+    values, slots = (
+        without_extremes(values[kept] / 8),
+        slots[kept] - slots[kept].min(),
+    )  # no overflow
     values /= np.ptp(values) or 1
     if np.abs(np.diff(values, 2)).max() < 1e-9:
         return 1
     others: set[int] = set()
     for reach in (longest, len(kept) // _CYCLES_OFF_CALENDAR):
         for view in (less_moving_average(values, reach), np.diff(values, prepend=values[0])):
-            if (centred := _pulled_in(view)).any():
+            if (centred := _winsorised(view)).any():
                 others.update(likeliest_periods(centred, slots, reach)[:_CANDIDATES].tolist())
     criteria = {1: math.inf}
     for period in calendar:

@@ -15,6 +15,8 @@ from ...base.compiled import inline, kernel
 # %% ../../../nbs/support/hindsight/kernels/starts.ipynb #d6ad4b50
 KNOWN, LEVEL, SPREAD = 0, 1, 2  # what is fitted: nothing, a level, or the logarithm of a spread
 FEW = 32  # up to here the anchor starts from the median, so that no outlier can hold it
+_NEGLIGIBLE = 30  # in log weight below the best start: under 1e-13 of it
+_POOL = 0.04  # of the weight: under a tail's 0.05, so that no pool holds a whole tail
 
 
 @inline
@@ -35,7 +37,7 @@ def running_fits(
 
     `ordered` is room for `FEW` values.
     """
-    curvature = 1.1 if fitted == SPREAD else 0.8
+    curvature = 1.1 if fitted == SPREAD else 0.8  # of one value's log-likelihood, roughly
     anchor = height = slope = heights[0] = levels[0] = 0.0
     due = 1
     for m in range(1, len(values) + 1):
@@ -67,37 +69,37 @@ def weigh_starts(
     first: int,
     known: bool,
     variance: float,
-    carried: float,
+    phi: float,
     way: float,
     starts: np.ndarray,
 ) -> None:
     """Put the weight, size and variance of the size for each start from `first` on in `starts`.
 
     `before` and `after` are the `running_fits` from either end. A level fitted to m values has
-    `variance` / m, and `known` says that the first is not fitted. `carried` is phi, and `way` is
+    `variance` / m, and `known` says that the first is not fitted. `phi` is the memory, and `way` is
     the sign of the alarm.
     """
-    n, kept, best = len(values), 1 - carried, -math.inf
+    n, kept, best = len(values), 1 - phi, -math.inf
     for k in range(first, n):
-        m = n - k - (carried != 0)
+        m = n - k - (phi != 0)
         early, late = 0.0 if known else variance / k, variance / max(m, 1)
         height, size = before[0, k] + after[0, m], after[1, m] - before[1, k]
-        room, doubt = late * (early or 1.0), early + late
-        if carried:
+        room, size_var = late * (early or 1.0), early + late
+        if phi:
             jump, trust = values[k] - before[1, k], 1 / (variance + early)
-            precision = kept / doubt if m else 0.0
+            precision = kept / size_var if m else 0.0
             if m:
-                slack = late + carried**2 * early + kept**2
+                slack = late + phi**2 * early + kept**2
                 misfit = 1 + (size - kept * jump) ** 2 / slack / 5
                 room, trust = room / (slack * misfit**2 * misfit**2 * misfit**2), trust / misfit
-            doubt = 1 / (trust + kept * precision)
-            size = (trust * jump + precision * size) * doubt
-        doubt *= 1 + 0.4 / (n - k)  # heavy tails do not average out over two or three values
+            size_var = 1 / (trust + kept * precision)
+            size = (trust * jump + precision * size) * size_var
+        size_var *= 1 + 0.4 / (n - k)  # heavy tails do not average out over two or three values
         height += math.log(max(room, 1e-300)) / 2 - (1e9 if way * size <= 0 else 0.0)
-        starts[0, k - first], starts[1, k - first], starts[2, k - first] = height, size, doubt
+        starts[0, k - first], starts[1, k - first], starts[2, k - first] = height, size, size_var
         best = max(best, height)
     for k in range(n - first):
-        starts[0, k] = math.exp(starts[0, k] - best) if starts[0, k] > best - 30 else 0.0
+        starts[0, k] = math.exp(starts[0, k] - best) if starts[0, k] > best - _NEGLIGIBLE else 0.0
 
 # %% ../../../nbs/support/hindsight/kernels/starts.ipynb #87b0e7b4
 @kernel
@@ -109,17 +111,17 @@ def pool_starts(starts: np.ndarray, tail: float) -> tuple[int, int, int]:
     low = high = pools = 0
     passed = 0.0
     for k in range(starts.shape[1]):
-        weight, size, doubt = starts[0, k] / total, starts[1, k], starts[2, k]
+        weight, size, size_var = starts[0, k] / total, starts[1, k], starts[2, k]
         low, high = k if passed < tail else low, k if passed < 1 - tail else high
         passed += weight
         if weight < 1e-6 / starts.shape[1]:
             continue
-        if pools and starts[0, pools - 1] + weight < 0.04:
+        if pools and starts[0, pools - 1] + weight < _POOL:
             pools -= 1
             share, gap = weight / (starts[0, pools] + weight), size - starts[1, pools]
-            doubt = share * doubt + (1 - share) * (starts[2, pools] + share * gap * gap)
+            size_var = share * size_var + (1 - share) * (starts[2, pools] + share * gap * gap)
             weight, size = starts[0, pools] + weight, starts[1, pools] + share * gap
-        starts[0, pools], starts[1, pools], starts[2, pools] = weight, size, doubt
+        starts[0, pools], starts[1, pools], starts[2, pools] = weight, size, size_var
         pools += 1
     return low, high, pools
 

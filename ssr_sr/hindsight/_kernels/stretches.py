@@ -15,6 +15,8 @@ from ...base.compiled import inline, kernel
 
 # %% ../../../nbs/support/hindsight/kernels/stretches.ipynb #cbadeb7a
 SHORTEST, SHORTEST_LINE = 3, 6  # three values for each fitted number
+# The rows of `sums`: a stretch's first value and time; sums of products of its filtered constant c,
+# time z and value y; its start, the least cost before that, and its own cost as flat or as a line.
 X0, T0, CC, CZ, ZZ, CY, ZY, YY, START, BEFORE, FLAT, LINE = range(12)
 ROWS = 12
 
@@ -68,7 +70,7 @@ def fill_sums(data: np.ndarray, bounds: np.ndarray, phi: float, sums: np.ndarray
 
 # %% ../../../nbs/support/hindsight/kernels/stretches.ipynb #b07c416b
 _RIVALS = 1.5  # starts whose ages are within this ratio compete; chapter 21 measures the loss
-_THIN_EVERY = 8
+_THIN_EVERY = 8  # values; thinning costs more than carrying a few starts further
 MOST_STARTS = 128  # two for each factor of 1.5 in a billion values, and the youngest
 
 
