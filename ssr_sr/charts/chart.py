@@ -91,6 +91,13 @@ class Chart(ABC):
     period : int
         The length of the cycle; 1 if there is none.
     autocorrelated : bool
+
+    Examples
+    --------
+    >>> from ssr_sr import ShiryaevRoberts
+    >>> chart = ShiryaevRoberts(shift=0.5, arl0=500)
+    >>> isinstance(chart, Chart), round(chart.arl().value, -1)
+    (True, 500.0)
     """
 
     short_name: ClassVar[str]

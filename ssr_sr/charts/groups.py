@@ -68,7 +68,15 @@ _NUMBERS = ("before", "after", "change", "percent", "strength", "p_value")
 
 
 class Results(Mapping[Hashable, Result]):
-    """A `Result` for each series, by name. Printing it gives the `summary`."""
+    """A `Result` for each series, by name. Printing it gives the `summary`.
+
+    Examples
+    --------
+    >>> from ssr_sr import ShiryaevRoberts, run_each
+    >>> results = run_each(ShiryaevRoberts(), {"a": [1, -2, 3, -4] * 5, "b": range(1, 21)})
+    >>> results.to_frame()["alarms"].tolist()
+    [0, 1]
+    """
 
     def __init__(self, results: Mapping[Hashable, Result]) -> None:
         self._results = dict(results)

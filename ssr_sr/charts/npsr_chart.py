@@ -51,6 +51,16 @@ class NPSR(Chart):
         Where to simulate the limit. It does not affect the result.
     period, autocorrelated
         Refused, unless 1 and False: the NPSR has neither seasons nor memory.
+
+    References
+    ----------
+    .. [1] Gordon, L. and Pollak, M. (1994). An efficient sequential nonparametric scheme for
+       detecting a change of distribution. Annals of Statistics 22, 763-804.
+
+    Examples
+    --------
+    >>> NPSR(limit=50).run([1, -2, 1, 3, 4, 3, 5, 4, 6, 5, 7, 6, 8, 7]).alarm.side
+    'upper'
     """
 
     short_name = "NPSR"

@@ -53,6 +53,13 @@ class Result:
     reported : mapping or None
         In a job with a `min_change`: the "level" and the "spread" when a change in each was last
         reported, with their standard errors. Changes are measured from these.
+
+    Examples
+    --------
+    >>> from ssr_sr import datasets, watch
+    >>> result = watch(datasets.nile())
+    >>> result.changed, len(result.levels)
+    (True, 2)
     """
 
     chart: Any  # a Chart, which imports this module

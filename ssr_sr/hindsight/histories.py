@@ -39,6 +39,12 @@ class Level:
         Whether its end clearly differs from the median, or else from where the series began.
     slope : float
         The rise from one position to the next; 0.0 for a flat stretch.
+
+    Examples
+    --------
+    >>> from ssr_sr import datasets, watch
+    >>> [(level.start, round(level.value, -1)) for level in watch(datasets.nile()).levels]
+    [(0, 1100.0), (28, 850.0)]
     """
 
     start: int

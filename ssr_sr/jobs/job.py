@@ -49,8 +49,12 @@ class Job:
 
     Examples
     --------
-    >>> outcome = Job("line1.json", median=250, restart=True).update("today.csv")  # doctest: +SKIP
-    >>> outcome.new_alarms  # doctest: +SKIP
+    >>> from ssr_sr import datasets
+    >>> flow, job = datasets.nile(), Job("nile.json", auto=True)
+    >>> job.update(flow.iloc[:25]).new_alarms
+    []
+    >>> job.update(flow).new_alarms[0].side
+    'lower'
     """
 
     def __init__(

@@ -41,6 +41,13 @@ def chart_file(
     Returns
     -------
     Outcome
+
+    Examples
+    --------
+    >>> from ssr_sr import datasets
+    >>> datasets.nile().to_csv("nile.csv")
+    >>> chart_file("nile.csv", auto=True).result.alarm.side
+    'lower'
     """
     options = checked(chart, options)
     parts, charted = read_parts(source, options, rows), []

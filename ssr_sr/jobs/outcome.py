@@ -51,6 +51,13 @@ class Charted(NamedTuple):
         The batch of which each value is the mean. Its row is then the batch's first.
     revision : Revision or None
         Set if this run changed values that had been counted.
+
+    Examples
+    --------
+    >>> from ssr_sr import chart_file
+    >>> outcome = chart_file(b"line,x\\nA,1.5\\nB,-0.2\\nA,-0.7\\n", by="line")
+    >>> [(charted.group, len(charted.rows)) for charted in outcome]
+    [('A', 2), ('B', 1)]
     """
 
     group: str | None
@@ -102,6 +109,13 @@ class Outcome(Sequence[Charted]):
     Attributes
     ----------
     series : sequence of Charted
+
+    Examples
+    --------
+    >>> from ssr_sr import chart_file, datasets
+    >>> outcome = chart_file(datasets.nile(), auto=True)
+    >>> len(outcome), outcome.result.changed
+    (1, True)
     """
 
     series: Sequence[Charted]
