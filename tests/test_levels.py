@@ -211,3 +211,11 @@ def test_the_units_make_no_difference(rng, scale, offset):
 def test_strength_is_in_standard_errors(rng):
     strengths = [Hindsight(stepped(rng, [0, 2], 100)).standing().strength for _ in range(30)]
     assert np.mean(strengths) == pytest.approx(2 / (2 / 100) ** 0.5, abs=3 * 1.3 / 30**0.5)
+
+
+def test_a_quick_fall_before_a_slow_climb_is_told(rng):
+    x = np.r_[np.full(12, 50.0), np.linspace(50, 5, 9), 5 + 0.1 * np.arange(200)]
+    x += signal.lfilter([1], [1, -0.7], rng.normal(size=len(x)))
+    changes = Hindsight(x).level.changes
+    assert sum(it.after - it.before for it in changes if it.side == "lower") < -35
+    assert changes[-1].side == "upper"

@@ -173,7 +173,10 @@ class History:
             climb = max(abs(fitted[at + 1] - fitted[at]), abs(fitted[at - 1] - fitted[at - 2]))
             seen = values[at : at + few].mean() - values[at - few : at].mean()
             elapsed = self.times[0, j] - self.times[1, j - 1]
-            if strength < CLEAR or abs(jump) < few * climb * elapsed or seen / jump < 0.5:
+            slopes = np.diff(fitted[self._at[:, j - 1 : j + 1]], axis=0)[0]
+            runs_on = np.any(cut.sloped[j - 1 : j + 1] & (slopes * jump > 0))
+            abrupt = seen / jump > (0.5 if runs_on else 0)  # else no slope could tell the move
+            if strength < CLEAR or abs(jump) < few * climb * elapsed or not abrupt:
                 return None
         before, after = float(self.ends[1, j - 1]), float(self.ends[0, j])
         return Change(start, start, before, after, float(strength), j, j)
