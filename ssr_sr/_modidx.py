@@ -939,6 +939,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                         'ssr_sr.course.settings.load_settings': ( 'support/course/settings.html#load_settings',
                                                                                   'ssr_sr/course/settings.py')},
             'ssr_sr.datasets': { 'ssr_sr.datasets._read': ('support/datasets.html#_read', 'ssr_sr/datasets.py'),
+                                 'ssr_sr.datasets.equipment_file': ('support/datasets.html#equipment_file', 'ssr_sr/datasets.py'),
                                  'ssr_sr.datasets.gdp_growth': ('support/datasets.html#gdp_growth', 'ssr_sr/datasets.py'),
                                  'ssr_sr.datasets.ironslag': ('support/datasets.html#ironslag', 'ssr_sr/datasets.py'),
                                  'ssr_sr.datasets.michelson': ('support/datasets.html#michelson', 'ssr_sr/datasets.py'),

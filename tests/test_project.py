@@ -2,8 +2,10 @@
 
 import doctest
 import graphlib
+import itertools
 import json
 import re
+import symtable
 from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -86,7 +88,13 @@ def test_each_exercise_is_a_question_an_answer_a_check_and_a_solution(path):
         label, name = f"{number}.{count}", f"{number}-{count}"
         assert f"**Exercise {label}.**" in source(question)
         assert re.search(rf'^check\(\s*"{label}"', source(check), re.M)
-        assert source(solution).startswith(f'@solution("{label}")')
+        assert re.match(rf'@solution\(\s*"{label}"', source(solution))
+        assert check["metadata"]["jupyter"]["source_hidden"]
+        assert source(check).startswith("# Run this cell")  # all that a folded cell shows
+        if source(answer).startswith("def "):
+            assert "slips=[" in source(solution) and "form=forms.function" in source(check)
+        else:
+            assert re.search(r"\b(form|within)=", source(check))
         assert "Not tried" in shown(check) and shown(solution).startswith("<details>")
         marked = answer["metadata"]["nbgrader"], check["metadata"]["nbgrader"]
         assert [m["grade_id"] for m in marked] == [f"answer-{name}", f"check-{name}"]
@@ -96,6 +104,55 @@ def test_each_exercise_is_a_question_an_answer_a_check_and_a_solution(path):
     assert sum(bool(re.search('@solution|"Solution"', source(c))) for c in chapter) == len(starts)
     if any("#| default_exp" in source(cell) for cell in chapter):
         assert any(source(chapter[k + 1]).startswith(("def ", "class ")) for k in starts)
+
+
+def names_in(cell):
+    """Return the names that a cell defines other than by importing, and those that it needs."""
+    table = symtable.symtable(source(cell), "cell", "exec")
+    tables, needed = [table], set()
+    for each in tables:
+        tables += each.get_children()
+        needed |= {s.get_name() for s in each.get_symbols() if s.is_global() and s.is_referenced()}
+    defined = {symbol.get_name() for symbol in table.get_symbols() if symbol.is_assigned()}
+    return defined, needed - defined
+
+
+@each_chapter
+def test_a_check_uses_nothing_of_the_chapter_but_its_answer(path):
+    """So it names no solution, and no edit that a student makes can cost a mark."""
+    code = [cell for cell in cells(path) if cell["cell_type"] == "code"]
+    editable = set().union(*(names_in(cell)[0] for cell in code))
+    for answer, check in itertools.pairwise(code):
+        if check["metadata"].get("nbgrader", {}).get("grade"):
+            assert names_in(check)[1] & editable == names_in(answer)[0]
+            assert "agrees(" not in source(check)
+
+
+TAUGHT_IN = {  # what a chapter's code may use only from there on; chapter 0 shows where it leads
+    r"known_median=False": "unknown_median",
+    r'detect="scale"': "scale",
+    r"\bMixture\b": "mixture",
+    r"\bperiod=": "seasons",
+    r"\bautocorrelated=|\bwatch\(": "autocorrelation",
+    r"\.spreads\b|\.changed\b": "hindsight",
+    r"ssr_sr\.check\(": "assumptions",
+}
+
+
+@pytest.mark.parametrize(("pattern", "chapter"), TAUGHT_IN.items())
+def test_a_method_is_first_used_in_the_chapter_that_teaches_it(pattern, chapter):
+    def uses(path):
+        code = [source(cell) for cell in cells(path) if cell["cell_type"] == "code"]
+        return any(re.search(pattern, text) for text in code if "#| export" not in text)
+
+    assert next(filter(uses, CHAPTERS[1:])).stem[3:] == chapter
+
+
+def test_a_link_to_a_chapter_shows_that_chapters_number():
+    pages = [*NOTEBOOKS, *ROOT.glob("docs/*.md"), *ROOT.glob("*.md")]
+    link = re.compile(r"\[(?:[Cc]hapter )?(\d+)\]\([./\w]*?(\d\d)_\w+\.ipynb")
+    found = [(p.name, *pair) for p in pages for pair in link.findall(p.read_text(encoding="utf-8"))]
+    assert found and [each for each in found if int(each[1]) != int(each[2])] == []
 
 
 @each_chapter
