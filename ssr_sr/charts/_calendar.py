@@ -19,7 +19,7 @@ _HOUR = 3600  # seconds
 _SHIFTS = [hours * _HOUR for hours in (1, 2, 3, 4, 6, 8, 12)]
 
 
-def _nearest_habit(cycle: float) -> float:
+def _nearest_clock_cycle(cycle: float) -> float:
     """Return the length of the nearest cycle that follows the clock, in seconds."""
     return min([*_SHIFTS, max(round(cycle / DAY), 1) * DAY], key=lambda it: abs(it - cycle))
 
@@ -58,7 +58,7 @@ def _placed(labels: Any, every: str, period: int) -> np.ndarray:
     later = np.diff(slots) > 0
     if step is not None and clock.offsets is not None:
         passed = nearest_steps(passed_seconds(clock), step).astype(np.int64)
-        if step < DAY and _nearest_habit(period * step) != period * step:
+        if step < DAY and _nearest_clock_cycle(period * step) != period * step:
             slots, later = passed, np.diff(passed) > 0
         elif step < DAY:
             later |= np.diff(passed) > 0
@@ -101,11 +101,11 @@ def _readings(clock: Clock, origin: Any, step: float | None) -> tuple[np.ndarray
 
 
 def _step_round_the_clock(head: Clock, period: int) -> float | None:
-    """Return the step of a first cycle whose rows fill a cycle of habit evenly; else None."""
+    """Return the step of a first cycle whose rows fill a cycle of the clock evenly; else None."""
     if len(head.wall) < 2 or np.isnat(head.wall).any():
         return None
     cycle = period * float(np.median(np.diff(head.wall) / SECOND))
-    step = _nearest_habit(cycle) / period
+    step = _nearest_clock_cycle(cycle) / period
     if step >= DAY or abs(cycle / (period * step) - 1) > _DRIFT:
         return None
     for seconds in _readings(head, head.wall[0], step):

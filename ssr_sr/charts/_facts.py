@@ -19,7 +19,8 @@ from ..explain._facts import Design, Facts, Rate
 _ENOUGH = 100  # values after the first cycle; a limit that needs more was set so on purpose
 
 
-def _provocations(n: int, first: int) -> Iterator[np.ndarray]:
+def _extreme_series(n: int, first: int) -> Iterator[np.ndarray]:
+    """Yield the series of `n` values that should make some chart alarm soonest."""
     times = np.arange(1.0, n + 1)
     yield from (times, 1.3 ** (times % 1000), times * (-1) ** times, (-1) ** times / times)
     for start in range(n - 1, first - 1, -1):
@@ -33,7 +34,7 @@ def _too_few(result: Any) -> bool:
     if result.alarms or n > chart.period + _ENOUGH:
         return False
     seasons = None if result.seasons is None else result.seasons[there]
-    trials = (median + way * x for x in _provocations(n, chart.period) for way in (1, -1))
+    trials = (median + way * x for x in _extreme_series(n, chart.period) for way in (1, -1))
     return not n or not any(
         chart._engine.trace(x, result.options, 0, True, seasons).alarm for x in trials
     )
@@ -54,13 +55,28 @@ def _silences(result: Any) -> tuple[list[tuple[int, int]], int]:
 def facts_of(result: Any) -> Facts:
     """Gather the facts of a `Result`."""
     chart = result.chart
-    names = chart.title, chart.describe(), chart.kind.statistic
-    limits, in_spread = chart._engine.scale.plotted(chart.limits), chart.detect == "scale"
-    design = Design(*names, limits, chart.side, in_spread, chart.period, chart.autocorrelated)
-    own = (getattr(result, name) for name in Facts._fields[:8])
-    learning = _too_few(result), *_silences(result)
-    judged = result._standings, result.min_change, tuple(result.reported or ())
-    return Facts._make([*own, design, result._hindsight, *learning, *judged])
+    design = Design(
+        title=chart.title,
+        description=chart.describe(),
+        statistic=chart.kind.statistic,
+        limits=chart._engine.scale.plotted(chart.limits),
+        side=chart.side,
+        in_spread=chart.detect == "scale",
+        period=chart.period,
+        autocorrelated=chart.autocorrelated,
+    )
+    silent, still_silent = _silences(result)
+    return Facts(
+        **{name: getattr(result, name) for name in Facts._fields[:8]},
+        design=design,
+        past=result._hindsight,
+        too_few=_too_few(result),
+        silent=silent,
+        still_silent=still_silent,
+        standing=result._standings,
+        min_change=result.min_change,
+        reported=tuple(result.reported or ()),
+    )
 
 
 def rate_of(result: Any) -> Rate:

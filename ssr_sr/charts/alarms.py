@@ -142,10 +142,15 @@ def paper_estimate(result: Any) -> tuple[int, float | None]:
     return int(seen[change]), size if math.isfinite(size) else None
 
 # %% ../../nbs/support/charts/alarms.ipynb #f0107a8e
+_LEANS = 1.5  # standard errors; low, since it only chooses the more cautious advice
+_GRAVE = 0.005  # the sign test's p-value, at the level of the other doubts
+_FEWEST, _SAMPLE = 20, 5000  # values: enough to judge a share, and to know it to 1%
+
+
 def lopsided(offsets: np.ndarray) -> bool:
     """Say whether the signs of values about a median give any sign of being out of balance."""
     signs = np.sign(offsets)
-    return bool(abs(signs.sum()) > 1.5 * math.sqrt(np.abs(signs).sum()))
+    return bool(abs(signs.sum()) > _LEANS * math.sqrt(np.abs(signs).sum()))
 
 
 def runs_as_watch(engine: Engine, options: Options) -> bool:
@@ -155,28 +160,30 @@ def runs_as_watch(engine: Engine, options: Options) -> bool:
 
 def swamping(engine: Engine, options: Options, values: np.ndarray) -> Note | None:
     """Say so if more than half of 20 or more `values` are one tie that the chart cannot handle."""
-    if len(values) < 20 or options.sigma is not None:
+    if len(values) < _FEWEST or options.sigma is not None:
         return None
-    sample = values[:: len(values) // 5000 | 1].copy()
+    sample = values[:: len(values) // _SAMPLE | 1].copy()  # an odd step meets odd and even places
     offsets = sample if options.median is None else deviations(sample, options.median)
     signed = options.median is not None and engine.score.detect == "location"
     keys = offsets if options.median is None else np.abs(offsets)
     share = np.mean(keys == (0 if signed else np.sort(keys)[len(keys) // 2]))
     leans = signed and lopsided(offsets)
-    grave = leans and sign_test(offsets) < 0.005
+    grave = leans and sign_test(offsets) < _GRAVE
     if share <= 0.5 or (options.seed is not None and not grave):
         return None
     if values.min() == values.max():
         return Note("ties", "all the values are equal", share=1.0, grave=False)
     words = "{share:.0%} of the values " + ("are zeros (equal to the median)" if signed else "tie")
-    words += " and the rest lean to one side" * leans
+    if leans:
+        words += " and the rest lean to one side"
     words += ", so the stated false-alarm rate may not hold; "
     if runs_as_watch(engine, options):
         words += "means of batches, with {remedy}, would tie less often"
         return Note("ties", words, share=share, grave=grave, remedy=Option("subgroup", ...))
     words += "a chart with {unknown} and {remedy}" if leans else "{remedy}"
     words += " mends that" if engine.autocorrelated else " keeps the rate exact"
-    words += ", if the rest are symmetric about the median" * (signed and not leans)
+    if signed and not leans:
+        words += ", if the rest are symmetric about the median"
     remedies = {"remedy": Option("ties", "random"), "unknown": Option("known_median", False)}
     return Note("ties", words, share=share, grave=grave, **remedies)
 

@@ -27,6 +27,8 @@ _all_ = ["Doubt"]
 
 # %% ../../nbs/support/charts/doubts.ipynb #59c0a07a
 _UNKNOWN = Option("known_median", False)
+_SPARSEST = 5  # slots for each row; with more, the times are taken to lie on no grid
+_HARMLESS_TIES = 0.75  # symmetric ties this common do not yet move the rate
 
 
 def _advice(result: Any, option: Option, more: str = "", **options: Option) -> dict[str, Any]:
@@ -50,7 +52,8 @@ def _slots(result: Any) -> tuple[np.ndarray, str | None]:
     if is_timed(labels):
         every = result.options.every or likely_spacing(labels, 7)[0]
         with contextlib.suppress(InputError):
-            if count <= (slots := seasons_of(labels, 0, count, 2**62, every))[-1] < 5 * count:
+            slots = seasons_of(labels, 0, count, 2**62, every)  # in a cycle that never ends
+            if count <= slots[-1] < _SPARSEST * count:
                 return slots, every
     return np.arange(count), None
 
@@ -73,14 +76,14 @@ def _season(result: Any, period: int, every: str | None) -> Doubt:
     return doubt("season", "season", "use", period=period, **advice)
 
 
-def _subgroups(result: Any, left: Residuals) -> Doubt | None:
-    labels, positions, remedy = result.labels, left.past.positions, Option("subgroup", ...)
+def _subgroups(result: Any, residuals: Residuals) -> Doubt | None:
+    labels, positions, remedy = result.labels, residuals.past.positions, Option("subgroup", ...)
     if labels is not None and labels.has_duplicates:
         edges = np.flatnonzero(np.diff(labels.factorize()[0][positions])) + 1
         if 4 <= len(edges) < 0.6 * len(positions):  # most labels are shared by neighbours
             found = doubt("subgroups", "labelled batches", "average", remedy=remedy)
-            return found if left.batched_at(edges) else None
-    size = left.batch_size()
+            return found if residuals.batched_at(edges) else None
+    size = residuals.batch_size()
     return doubt("subgroups", "batches", "average", size=size, remedy=remedy) if size else None
 
 
@@ -92,17 +95,17 @@ def _autocorrelation(result: Any, phi: float) -> Doubt:
     return doubt("autocorrelation", seen, "use", undermines=phi > 0, **found, **advice)
 
 
-def _dependence(result: Any, left: Residuals) -> list[Doubt]:
+def _dependence(result: Any, residuals: Residuals) -> list[Doubt]:
     chart, doubts, (slots, every) = result.chart, [], _slots(result)
-    if period := left.missed_period(chart.period, slots[left.past.positions]):
+    if period := residuals.missed_period(chart.period, slots[residuals.past.positions]):
         doubts.append(_season(result, period, every))
     if chart.autocorrelated:
         return doubts
     if period:
-        left = Residuals(Hindsight(result.values, slots % period))
-    elif batches := _subgroups(result, left):
+        residuals = Residuals(Hindsight(result.values, slots % period))
+    elif batches := _subgroups(result, residuals):
         return [batches]
-    return [*doubts, _autocorrelation(result, phi)] if (phi := left.correlation()) else doubts
+    return [*doubts, _autocorrelation(result, phi)] if (phi := residuals.correlation()) else doubts
 
 # %% ../../nbs/support/charts/doubts.ipynb #bbea46c2
 def _median(result: Any, past: Hindsight) -> Doubt | None:
@@ -110,42 +113,38 @@ def _median(result: Any, past: Hindsight) -> Doubt | None:
         return None
     low, high = past.level.interval(0)
     level, given = rounded(past.level.ends[0, 0], 3 * (high - low)), Option("median", ...)
-    return doubt(
-        "median",
-        "median",
-        median=past.median,
-        level=level,
-        given=given,
-        **_advice(result, _UNKNOWN),
-    )
+    advice = _advice(result, _UNKNOWN)
+    return doubt("median", "median", median=past.median, level=level, given=given, **advice)
 
 
-def _symmetry(result: Any, left: Residuals) -> Doubt | None:
+def _symmetry(result: Any, residuals: Residuals) -> Doubt | None:
     signed = result.options.median is not None and result.chart.detect != "scale"
-    tail = signed and left.longer_tail()
-    return (
-        doubt("symmetry", "skew", "use", tail=tail, **_advice(result, _UNKNOWN)) if tail else None
-    )
+    if not signed or not (tail := residuals.longer_tail()):
+        return None
+    return doubt("symmetry", "skew", "use", tail=tail, **_advice(result, _UNKNOWN))
 
 
-def _ties(result: Any, left: Residuals) -> Doubt | None:
-    values, words = left.past.values[left.informative], "ties"
+def _ties(result: Any, residuals: Residuals) -> Doubt | None:
+    values, words = residuals.past.values[residuals.informative], "ties"
     if result.options.median is not None:  # a shifted stretch leans for a good reason
-        distances = np.abs(left.past.level.heights - result.options.median)[left.informative]
+        distances = np.abs(residuals.past.level.heights - result.options.median)[
+            residuals.informative
+        ]
         order = np.sort(distances)  # the nearest stretch, or the nearest quarter of a slope
-        sloped = left.past.fit.cut.sloped.any()
+        sloped = residuals.past.fit.cut.sloped.any()
         nearest = values[distances <= order[len(order) // 4 if sloped else 0]]
         if FEWEST <= len(nearest) < len(values):
             values, words = nearest, "ties on target"
     if (note := swamping(result.chart._engine, result.options, values)) is None:
         return None
-    if not note.values["grave"] and note.values["share"] < 0.75 + 0.5 / math.sqrt(len(values)):
-        return None  # symmetric ties this common do not yet move the rate
+    error = 0.5 / math.sqrt(len(values))  # the most that a share's standard error can be
+    if not note.values["grave"] and note.values["share"] < _HARMLESS_TIES + error:
+        return None
     return doubt("ties", words, undermines=note.values["grave"], ties=note, **note.values)
 
 # %% ../../nbs/support/charts/doubts.ipynb #8beea297
-def _stuck(result: Any, left: Residuals) -> Doubt | None:
-    past, runs, n = left.past, left.stuck, len(left.informative)
+def _stuck(result: Any, residuals: Residuals) -> Doubt | None:
+    past, runs, n = residuals.past, residuals.stuck, len(residuals.informative)
     noisy = n - sum(stop - start for start, stop in runs)
     if not runs or (noisy < FEWEST / 2 and runs != [(0, n)]):
         return None
@@ -166,11 +165,11 @@ def _outliers(result: Any, past: Hindsight) -> Doubt | None:
     found = past.outliers[past.outliers < len(past.values) - past.far_out]  # the answer tells those
     if not len(found):
         return None
-    raw, where = (
-        bool(result.options.sigma),
-        Places.of(result.labels, past.positions[found].tolist()),
-    )
-    pieces = ["outlier" if len(found) == 1 else "outliers", "check", *([] if raw else ["ranked"])]
+    raw = bool(result.options.sigma)
+    where = Places.of(result.labels, past.positions[found].tolist())
+    pieces = ["outlier" if len(found) == 1 else "outliers", "check"]
+    if not raw:
+        pieces.append("ranked")
     value = past.values[found[np.abs(past.residuals[found]).argmax()]]
     return doubt("outliers", *pieces, undermines=raw, count=len(found), where=where, value=value)
 
@@ -178,11 +177,11 @@ def _outliers(result: Any, past: Hindsight) -> Doubt | None:
 def find_doubts(result: Any, seen: Hindsight) -> list[Doubt]:
     """Return the doubts about a `Result`, those that undermine its alarms first."""
     with np.errstate(all="ignore"):
-        left = Residuals(seen)
-        found = [_median(result, seen), _stuck(result, left), _ties(result, left)]
-        if np.count_nonzero(left.informative) >= FEWEST and not seen.cycle_unknown:
-            found += _dependence(result, left)
+        residuals = Residuals(seen)
+        found = [_median(result, seen), _stuck(result, residuals), _ties(result, residuals)]
+        if np.count_nonzero(residuals.informative) >= FEWEST and not seen.cycle_unknown:
+            found += _dependence(result, residuals)
         if not any(it and it.kind in ("season", "ties") for it in found):
-            found.append(_symmetry(result, left))
+            found.append(_symmetry(result, residuals))
         found.append(_outliers(result, seen))
     return sorted(filter(None, found), key=lambda it: not it.undermines)

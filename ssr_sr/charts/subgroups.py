@@ -81,7 +81,8 @@ def _checked_names(subgroup: Any, series: Observations) -> Any:
     return pd.Index(names, tupleize_cols=False)
 
 # %% ../../nbs/support/charts/subgroups.ipynb #9fe08d37
-_SIZE_RATIO, _WINDOW = 1.5, 5
+_SIZE_RATIO = 1.5  # which changes the scatter of a mean by about a fifth
+_WINDOW = 5  # batches, so that one or two short ones do not count
 
 
 def _note_uneven_sizes(sizes: np.ndarray) -> None:

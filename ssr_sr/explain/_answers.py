@@ -25,14 +25,14 @@ def _compared(say: Phrases, history: History) -> str:
     change = Change(0, 0, history.origin, float(history.ends[1, last]), 0.0, last, last)
     origin = "the median" if history.targeted else "where it began"
     if not history.shifted[last]:
-        value = (
-            f"{history.origin:.15g}" if history.targeted else say.value(history, 0, history.origin)
-        )
+        value = f"{history.origin:.15g}"
+        if not history.targeted:
+            value = say.value(history, 0, history.origin)
         return f"cannot be told from {origin} ({value})"
+    if history.of_spread and not change.before:
+        return "up from none"
     if history.of_spread:
-        return (
-            f"{say.ratio(change)} times what it was at first" if change.before else "up from none"
-        )
+        return f"{say.ratio(change)} times what it was at first"
     way = "above" if change.side == "upper" else "below"
     return f"{say.size(history, change)} {way} {origin}"
 
@@ -51,16 +51,14 @@ def state(say: Phrases, history: History) -> Note:
             words = "the {what} has been {going} {since}, lately by {slope}."
         going, since = "rising" if change.side == "upper" else "falling", say.since(change.start)
         words += " It is now about {value}, which {claim}."
-        return Note(
-            "state", words, going=going, since=since, slope=say.slope(history, last), **found
-        )
+        slope = say.slope(history, last)
+        return Note("state", words, going=going, since=since, slope=slope, **found)
     words = "the {what} has been about {value} {since}; that {claim}."
     if say.facts.past and say.facts.past.wanders and not history.of_spread:
         words = "the {what} has averaged about {value} {since}; that {claim}."
     if not last and not history.shifted[0]:
-        words = "the {what} is about {value} throughout" + (
-            ", which {claim}." if history.targeted else "."
-        )
+        words = "the {what} is about {value} throughout"
+        words += ", which {claim}." if history.targeted else "."
     elif history.origin == 0 and history.shifted[last] and history.targeted:
         words = "the {what} has been about {compared} {since}."
     return Note("state", words, since=say.since(history.bounds[last]), **found)
@@ -120,9 +118,8 @@ def wandering(say: Phrases, past: Hindsight) -> Note:
     if past.fit.cut.bounds[-2]:
         words = "since then the values have wandered between {low} and {high}, and are now {last}."
     within = float(values.max() / 2 - values.min() / 2)
-    return Note(
-        "wandering", words, **{name: rounded(float(it), within) for name, it in marks.items()}
-    )
+    texts = {name: rounded(float(mark), within) for name, mark in marks.items()}
+    return Note("wandering", words, **texts)
 
 # %% ../../nbs/support/explain/answers.ipynb #42f9de40
 HEADINGS = {
@@ -149,11 +146,9 @@ def answer(say: Phrases, catches: Catches) -> tuple[Note, list[Note]]:
         return _opened("early", Note("too-few", "there are no values.")), []
     history = past.spread if in_spread else past.level
     waits = reasons_to_wait(say, past, catches)
-    wanders = (
-        [wandering(say, past)]
-        if past.wanders and not (in_spread or past.fit.cut.sloped[-1])
-        else []
-    )
+    wanders = []
+    if past.wanders and not (in_spread or past.fit.cut.sloped[-1]):
+        wanders.append(wandering(say, past))
     large = [it for it in say.facts.standing if it.matters]
     spread = [moved(say, it) for it in large if it.history is not history]
     if large and large[0].history is history:
@@ -167,9 +162,8 @@ def answer(say: Phrases, catches: Catches) -> tuple[Note, list[Note]]:
         return _opened("small", moved(say, say.facts.standing[0]), small), wanders
     if say.facts.reported and not waits:
         known = past.spread if "level" not in say.facts.reported else history
-        return _opened(
-            "reported", state(say, known), Note("text", "that was reported before.")
-        ), wanders
+        before = Note("text", "that was reported before.")
+        return _opened("reported", state(say, known), before), wanders
     if wanders and not history.changes:
         words = "no step or trend stands out from that."
         return _opened("wandering", wanders[0], Note("text", words)), waits

@@ -14,6 +14,7 @@ from ..hindsight.histories import Change, History
 
 # %% ../../nbs/support/explain/catches.ipynb #0b936473
 _SLACK = 3  # positions, the length of the shortest stretch
+_CONFIRMING = 10, 30  # values after an alarm: as many as it took to come, but within these
 
 
 class Catches(NamedTuple):
@@ -32,9 +33,8 @@ def _holds_on(history: History, change: Change | None, alarm: Any) -> bool:
     if not history.targeted:
         return False
     j = bisect.bisect(history.bounds, alarm.index) - 1
-    return bool(history.shifted[j]) and (history.middle(j) > history.origin) == (
-        alarm.side == "upper"
-    )
+    side = "upper" if history.middle(j) > history.origin else "lower"
+    return bool(history.shifted[j]) and side == alarm.side
 
 
 def match_alarms(facts: Facts, history: History) -> Catches:
@@ -55,10 +55,12 @@ def match_alarms(facts: Facts, history: History) -> Catches:
             reaches = alarm.change_index <= min(latest, history.bounds[change.last + 1]) + _SLACK
         if change and change not in found.caught and (holds or reaches):
             found.caught[change] = alarm
+        elif holds:
+            found.repeats.append(alarm)
         else:
-            (found.repeats if holds else found.unexplained).append(alarm)
+            found.unexplained.append(alarm)
     if found.unexplained and (last := found.unexplained[-1]) is facts.alarms[-1]:
-        taken = min(max(last.index - last.change_index, 10), 30)
+        taken = min(max(last.index - last.change_index, _CONFIRMING[0]), _CONFIRMING[1])
         if len(facts.values) - 1 - last.index < taken:
             return found._replace(recent=found.unexplained.pop())
     return found

@@ -40,17 +40,15 @@ class Phrases:
 
     def since(self, position: int) -> Note:
         """Say "since" a position, or "from the start"."""
-        return (
-            Note.joined("since ", self.place(position))
-            if position
-            else Note.joined("from the start")
-        )
+        if not position:
+            return Note.joined("from the start")
+        return Note.joined("since ", self.place(position))
 
     def value(self, history: History, j: int, value: float, beside: float = math.inf) -> str:
         """Write a `value` of stretch j, so that it can be told from the one `beside` it."""
         low, high = history.interval(j)
         within = min(3 * (high - low), abs(value - beside) or math.inf)
-        return rounded(value, within if within == within else math.inf)
+        return rounded(value, math.inf if math.isnan(within) else within)
 
     def amount(self, size: float) -> str:
         """Write an alarm's shift with its sign, or its ratio of spreads."""

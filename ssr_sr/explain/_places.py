@@ -15,7 +15,7 @@ import numpy as np
 from ..base.text import label_text, printable
 
 # %% ../../nbs/support/explain/places.ipynb #c806b026
-_MOST_NAMED = 5
+_MOST_NAMED = 5  # places in one sentence; the rest are counted
 
 
 def label_at(labels: Sequence[Any] | None, position: int) -> Any:
@@ -44,12 +44,14 @@ class Places(NamedTuple):
         return self if rows is None else self._replace(rows=tuple(rows[at] for at in named))
 
     def _joined(self, names: Sequence[Any]) -> str:
-        hidden = len(self.positions) - len(names)
-        *others, last = [*map(str, names), *[f"{hidden:,} more"] * bool(hidden)]
-        return ", ".join(others) + self.last_joint * bool(others) + last
+        texts = list(map(str, names))
+        if hidden := len(self.positions) - len(names):
+            texts.append(f"{hidden:,} more")
+        *others, last = texts
+        return ", ".join(others) + self.last_joint + last if others else last
 
     def __str__(self) -> str:
-        named, plural = self.positions[:_MOST_NAMED], "s" * (len(self.positions) > 1)
+        named, plural = self.positions[:_MOST_NAMED], "s" if len(self.positions) > 1 else ""
         in_file = self.rows is not None and None not in self.rows  # a job also has older values
         numbers = f"position{plural} {self._joined(named)}"
         if self.rows and in_file:
@@ -69,7 +71,7 @@ def rounded(value: float, within: float = math.inf, sign: str = "-") -> str:
     if 0 < within < abs(value) < math.inf:
         digits += math.floor(math.log10(abs(value))) - math.floor(math.log10(within))
     digits = min(digits, 12) if within else 12
-    if abs(value) < within / 100 < math.inf:  # nothing, as far as can be told
+    if within < math.inf and abs(value) < within / 100:  # nothing, as far as can be told
         value = 0.0
     value = float(f"{value:.{digits}g}") + 0.0
     for name, size in _LARGE.items():

@@ -17,16 +17,15 @@ from ._places import rounded
 from ..hindsight.histories import Change, History
 
 # %% ../../nbs/support/explain/story.ipynb #0a7b9c9e
-MOST_CHANGES = 5
+MOST_CHANGES = 5  # that get a line each, so that a summary fits on a screen
 
 
 def catch(say: Phrases, change: Change, alarm: Any) -> Note:
     """Name the alarm that caught a change, or say that none did."""
     facts = say.facts
     if alarm:
-        return Note(
-            "alarm", "Alarm at {at}, {side} side.", at=say.place(alarm.index), side=alarm.side
-        )
+        words = "Alarm at {at}, {side} side."
+        return Note("alarm", words, at=say.place(alarm.index), side=alarm.side)
     why = ""
     if facts.design.side not in ("both", change.side):
         why = f": the chart watches only the {facts.design.side} side"
@@ -43,7 +42,7 @@ def described(say: Phrases, history: History, change: Change) -> Note:
     up = change.side == "upper"
     move = f"{'Up' if up else 'Down'} {say.size(history, change)}"
     if history.of_spread:
-        move = f"{'Wider' if up else 'Narrower'}"
+        move = "Wider" if up else "Narrower"
     words = "{move}, from {before} to {after}, {when}."
     when = Note.joined("at ", say.place(change.start))
     if change.gradual:
@@ -84,21 +83,14 @@ def change_lines(say: Phrases, history: History, catches: Catches) -> list[Note]
     """Tell of the largest changes, each with its alarm."""
     changes = largest(history)
     told, rest = changes[:MOST_CHANGES], changes[MOST_CHANGES:]
-    lines = [
-        Note.joined(
-            "  ",
-            described(say, history, it),
-            " ",
-            catch(say, it, catches.caught.get(it)),
-            kind="change",
-        )
-        for it in told
-    ]
+    lines = []
+    for change in told:
+        what, alarm = described(say, history, change), catches.caught.get(change)
+        lines.append(Note.joined("  ", what, " ", catch(say, change, alarm), kind="change"))
     if rest:
         words = "  And {count:#smaller change}, of which alarms caught {caught:,}."
-        lines.append(
-            Note("changes", words, count=len(rest), caught=sum(it in catches.caught for it in rest))
-        )
+        caught = sum(change in catches.caught for change in rest)
+        lines.append(Note("changes", words, count=len(rest), caught=caught))
     heading = "The change:" if len(changes) == 1 else "The changes, largest first:"
     return [Note("changes", heading), *lines, *_two_dates(say, told, catches)] if changes else []
 
@@ -111,10 +103,8 @@ def how_sure(say: Phrases, history: History) -> list[Note]:
         words = "With 90% confidence the {what} is now {bounds}"
         words += ", and it got there {when}." if last else "."
         when = say.somewhere(history.starts(last)) if last else None
-        what, bounds = (
-            "spread" if history.of_spread else "level",
-            low if low == high else f"{low} to {high}",
-        )
+        what = "spread" if history.of_spread else "level"
+        bounds = low if low == high else f"{low} to {high}"
         lines.append(Note("sure", words, what=what, bounds=bounds, when=when))
     if rival is not None:
         words = "A gradual change" if last else "A sudden change at about {at}"
@@ -149,22 +139,19 @@ def _cause(say: Phrases, alarms: list[Any]) -> str:
 def _lone(say: Phrases, alarm: Any) -> Note:
     """Give an alarm's own account of itself."""
     words = "Alarm at {at}, {side} side, for a {move}"
-    if alarm.size and (alarm.size > say.facts.design.in_spread) == (alarm.side == "upper"):
-        words += (
-            " to about {size} times the spread"
-            if say.facts.design.in_spread
-            else " of about {size}"
-        )
+    in_spread = say.facts.design.in_spread
+    no_change = 1 if in_spread else 0  # a ratio, or a difference
+    if alarm.size and (alarm.size > no_change) == (alarm.side == "upper"):
+        words += " to about {size} times the spread" if in_spread else " of about {size}"
+    words += " since about {since}"
     places = {"at": say.place(alarm.index), "since": say.place(alarm.change_index)}
     move, size = "rise" if alarm.side == "upper" else "fall", rounded(abs(alarm.size or 0))
-    return Note(
-        "alarm", words + " since about {since}", side=alarm.side, move=move, size=size, **places
-    )
+    return Note("alarm", words, side=alarm.side, move=move, size=size, **places)
 
 
 def alarm_lines(say: Phrases, history: History, catches: Catches) -> list[Note]:
     """Tell of the alarms that caught no change."""
-    alarms, (_, repeats, unexplained, _), lines = say.facts.alarms, catches, []
+    alarms, repeats, unexplained, lines = say.facts.alarms, catches.repeats, catches.unexplained, []
     if not alarms and not history.changes:
         return [Note("no-alarm", "No alarm.")]
     if repeats:
@@ -175,17 +162,11 @@ def alarm_lines(say: Phrases, history: History, catches: Catches) -> list[Note]:
         lines.append(Note("repeats", words, count=len(repeats), tally=_tally(say, repeats)))
     if unexplained:
         other = "other alarm" if len(unexplained) < len(alarms) else "alarm"
-        which = Note(
-            "tally",
-            f"{{count:#{other}}}: {{tally}}",
-            count=len(unexplained),
-            tally=_tally(say, unexplained),
-        )
+        tally = _tally(say, unexplained)
+        which = Note("tally", f"{{count:#{other}}}: {{tally}}", count=len(unexplained), tally=tally)
+        if len(alarms) == 1:
+            which = _lone(say, alarms[0])
         words = "{which}. No lasting change in the {what} stands out there: {cause}"
-        found = {
-            "what": "spread" if history.of_spread else "level",
-            "cause": _cause(say, unexplained),
-        }
-        which = _lone(say, alarms[0]) if len(alarms) == 1 else which
-        lines.append(Note("unconfirmed", words, which=which, **found))
+        what, cause = "spread" if history.of_spread else "level", _cause(say, unexplained)
+        lines.append(Note("unconfirmed", words, which=which, what=what, cause=cause))
     return lines

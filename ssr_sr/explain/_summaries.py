@@ -26,10 +26,10 @@ class Summary:
 
     def __init__(self, facts: Facts, rows: Any = None):
         self.facts, self.rows, self.say, past = facts, rows, Phrases(facts, rows), facts.past
-        self.history = past and (past.spread if facts.design.in_spread else past.level)
-        self.catches = (
-            match_alarms(facts, self.history) if self.history else Catches({}, [], [], None)
-        )
+        self.history, self.catches = None, Catches({}, [], [], None)
+        if past is not None:
+            self.history = past.spread if facts.design.in_spread else past.level
+            self.catches = match_alarms(facts, self.history)
         self.answer, present = answer(self.say, self.catches)
         self.present = [capital(note) for note in present]
 
@@ -96,18 +96,16 @@ class Summary:
         """Say how often the chart alarms by chance, and in time too if there are dates."""
         facts = self.facts
         if math.isinf(rate.arl):
-            return Note(
-                "rate", "With no shift, false alarms are too rare for their rate to be computed."
-            )
+            words = "With no shift, false alarms are too rare for their rate to be computed."
+            return Note("rate", words)
         arl = round(rate.arl, min(0, 2 - math.floor(math.log10(rate.arl))))
         words = "With no shift, a false alarm comes once in about {arl:,.0f} observations"
         found: dict[str, Any] = {"arl": arl}
         if facts.options.sigma:
             words += " of normal data"
         apart = math.inf  # seconds from one false alarm to the next
-        if facts.present > 1 and (
-            seconds := seconds_between(facts.labels, 0, len(facts.values) - 1)
-        ):
+        last = len(facts.values) - 1
+        if facts.present > 1 and (seconds := seconds_between(facts.labels, 0, last)):
             words += ": about {often}"
             apart = arl * seconds / (facts.present - 1)
             found["often"] = frequency_text(apart)

@@ -101,9 +101,8 @@ def _draw_hindsight(axes: Axes, summary: Summary, x: np.ndarray) -> None:
         middle, reach = heights[kept], np.minimum(past.spread.heights[kept], 1e300)
         look: Any = {"color": style.GREEN, "alpha": 0.2, "linewidth": 0, "label": "± spread"}
         axes.fill_between(at[kept], middle - reach, middle + reach, **look)
-    lines = np.stack(
-        [x[past.level.times], heights[past.positions.searchsorted(past.level.times)]]
-    ).T
+    ends = past.level.times
+    lines = np.stack([x[ends], heights[past.positions.searchsorted(ends)]]).T
     look = {"color": style.GREEN, "linewidth": 2.5, "zorder": 3, "label": "level"}
     if past.wanders and not past.fit.cut.sloped.any() and len(lines) == 1:
         look |= {"linewidth": 1, "linestyle": "--", "label": "mean (no steady level)"}
@@ -134,7 +133,8 @@ def _draw_statistics(axes: Axes, facts: Facts, x: np.ndarray) -> None:
     looks = (1, style.BLUE, "rise"), (-1, style.RED, "fall (upside down)")
     for path, limit, (sign, colour, label) in zip(facts.paths, limits, looks, strict=True):
         if limit < np.inf:
-            look: Any = {"linewidth": 1.5 if len(x) < 1000 else 0.6, "marker": "." * (len(x) < 3)}
+            look: Any = {"linewidth": 1.5 if len(x) < 1000 else 0.6}
+            look["marker"] = "." if len(x) < 3 else ""
             axes.plot(x[there], sign * path[there], color=colour, label=label, **look)
             axes.axhline(sign * limit, color=colour, linestyle="--", linewidth=1)
             align: Any = {"va": "bottom" if sign > 0 else "top", "color": colour, "fontsize": 10}
