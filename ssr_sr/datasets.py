@@ -28,6 +28,11 @@ def ironslag() -> pd.DataFrame:
     -------
     pandas.DataFrame
         Columns ``chemical`` and ``magnetic``, in the published order.
+
+    Examples
+    --------
+    >>> ironslag().shape
+    (53, 2)
     """
     return _read("ironslag")
 
@@ -41,6 +46,11 @@ def michelson() -> pd.Series:
     -------
     pandas.Series
         Speed in km/s less 299,000, in run order. The true value on this scale is 734.5.
+
+    Examples
+    --------
+    >>> float(michelson().median())
+    850.0
     """
     return _read("michelson")["speed"]
 
@@ -54,6 +64,11 @@ def nile() -> pd.Series:
     -------
     pandas.Series
         Flow in units of 10^8 cubic metres, by year.
+
+    Examples
+    --------
+    >>> int(nile().idxmin())
+    1913
     """
     return _read("nile").set_index("year")["flow"]
 
@@ -68,6 +83,11 @@ def gdp_growth() -> pd.Series:
     -------
     pandas.Series
         100 times the change in log GDP, by quarter.
+
+    Examples
+    --------
+    >>> len(gdp_growth())
+    202
     """
     table = _read("us_gdp")
     quarters = pd.PeriodIndex(table["quarter"][1:], freq="Q")

@@ -1,6 +1,5 @@
 """The export, the notebooks, the manual and the site are in good order."""
 
-import doctest
 import graphlib
 import itertools
 import json
@@ -12,10 +11,6 @@ from urllib.parse import unquote, urlsplit
 
 import grimp
 import pytest
-
-from ssr_sr.charts import classic as charts
-from ssr_sr.checks import assumptions
-from ssr_sr.hindsight import criterion, levels
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted(p for p in ROOT.glob("nbs/**/*.ipynb") if p.parent.name[0] != ".")
@@ -213,9 +208,3 @@ def test_the_site_builds_with_no_broken_link(project, shell):
     assert "Nyström" in json.dumps(
         json.loads((site / "search.json").read_bytes()), ensure_ascii=False
     )
-
-
-@pytest.mark.parametrize("module", [charts, assumptions, criterion, levels])
-def test_docstring_examples(module):
-    failed, attempted = doctest.testmod(module)
-    assert attempted and not failed

@@ -51,6 +51,15 @@ class ShiryaevRoberts(RankChart):
         Alarm only when every noise model that fits the data agrees. A cycle is then subtracted,
         and kept through restarts. The false-alarm rate is approximate.
 
+    References
+    ----------
+    .. [1] van Zyl, C. and Lombard, F. Signed sequential rank Shiryaev-Roberts schemes. arXiv
+       1906.08755.
+    .. [2] Shiryaev, A. N. (1963). On optimum methods in quickest detection problems. Theory of
+       Probability and Its Applications 8, 22-46.
+    .. [3] Roberts, S. W. (1966). A comparison of some control chart procedures. Technometrics 8,
+       411-430.
+
     Examples
     --------
     >>> ShiryaevRoberts().run([1, -2, 1, 3, 4, 3, 5, 4, 6, 5, 7, 6, 8, 7]).alarm.side
@@ -62,7 +71,19 @@ class ShiryaevRoberts(RankChart):
 
 
 class Cusum(RankChart):
-    """The sequential rank CUSUM of Lombard and van Zyl. It takes `ShiryaevRoberts`'s arguments."""
+    """The sequential rank CUSUM of Lombard and van Zyl. It takes `ShiryaevRoberts`'s arguments.
+
+    References
+    ----------
+    .. [1] Lombard, F. and van Zyl, C. (2018). Signed sequential rank CUSUMs. Computational
+       Statistics and Data Analysis; arXiv 1706.03901.
+    .. [2] Page, E. S. (1954). Continuous inspection schemes. Biometrika 41, 100-115.
+
+    Examples
+    --------
+    >>> Cusum().run([1, -2, 1, 3, 4, 3, 5, 4, 6, 5, 7, 6, 8, 7]).alarm.side
+    'upper'
+    """
 
     short_name = "CUSUM"
     _recursion = "cusum"

@@ -28,7 +28,13 @@ def cusum_step(total: float, score: float, zeta: float) -> float:
 
 # %% ../../nbs/05_recursions.ipynb #24733ed4
 class Limits(NamedTuple):
-    """The control limits of the two sides; infinite for a side that is not watched."""
+    """The control limits of the two sides; infinite for a side that is not watched.
+
+    Examples
+    --------
+    >>> Limits(upper=5.92)
+    Limits(upper=5.92, lower=inf)
+    """
 
     upper: float = math.inf
     lower: float = math.inf

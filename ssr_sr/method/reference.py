@@ -39,6 +39,16 @@ def theta0(
     Returns
     -------
     float
+
+    References
+    ----------
+    .. [1] van Zyl, C. and Lombard, F. Signed sequential rank Shiryaev-Roberts schemes. arXiv
+       1906.08755.
+
+    Examples
+    --------
+    >>> round(theta0("normal"), 2), round(theta0("t3"), 2)
+    (0.98, 1.38)
     """
     chosen = as_score(score, True, detect)
     if chosen == Score() and isinstance(dist, str) and dist == "normal":
@@ -92,6 +102,13 @@ def estimate_theta0(
     -------
     float
         Per unit of the data; for scale, per unit of log ratio.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> simulated = np.random.default_rng(0).normal(size=2000)
+    >>> round(estimate_theta0(simulated), 1)
+    1.0
     """
     chosen, x = as_score(score, True, detect), spread_out(phase1)
     n = len(x)

@@ -80,6 +80,16 @@ def rank_scores(
     -------
     ndarray
         As long as `x`, with NaN where it is missing.
+
+    References
+    ----------
+    .. [1] van Zyl, C. and Lombard, F. Signed sequential rank Shiryaev-Roberts schemes. arXiv
+       1906.08755.
+
+    Examples
+    --------
+    >>> rank_scores([0.5, -2.0, 1.0]).round(2).tolist()
+    [1.0, -1.26, 0.93]
     """
     chosen = as_score(score, median is not None, detect)
     given = rank_input(x, median, ties, seed)

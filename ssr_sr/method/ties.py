@@ -59,6 +59,19 @@ def sequential_ranks(
     -------
     signs, ranks : ndarray
         As long as `x`, with NaN where it is missing.
+
+    References
+    ----------
+    .. [1] Reynolds, M. R. (1975). A sequential signed-rank test for symmetry. Annals of Statistics
+       3, 382-400.
+    .. [2] van Zyl, C. and Lombard, F. Signed sequential rank Shiryaev-Roberts schemes. arXiv
+       1906.08755.
+
+    Examples
+    --------
+    >>> signs, ranks = sequential_ranks([0.5, -2.0, 1.0])
+    >>> signs.tolist(), ranks.tolist()
+    ([1.0, -1.0, 1.0], [1.0, 2.0, 2.0])
     """
     given = rank_input(x, median, ties, seed)
     below, tied, signs = rank_parts(given.values, given.median, given.seed)
