@@ -36,6 +36,7 @@ EXAMPLES = {  # a switch that needs no other flag needs no entry
     "--encoding": "--encoding cp1251",
     "--median": "--median 1",
     "--by": "--by line",
+    "--min-change": "--min-change 5% --unknown-median",
     "--every": "--every 1D --period 2",
     "--rows": "--rows 5:60",
     "--ties": "--ties random",

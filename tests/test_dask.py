@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ssr_sr import NPSR, Cusum, ShiryaevRoberts
+from ssr_sr import NPSR, Cusum, DataWarning, ShiryaevRoberts, run_each, watch
 from ssr_sr.design import npsr_limits
 from ssr_sr.design.run_lengths import in_control_runs
 
@@ -101,3 +101,19 @@ def test_a_function_that_uses_an_old_module_path(client):
 def test_a_client_is_told_from_its_executor(client):
     with pytest.raises(TypeError, match=r"get_executor\(\)"):
         ShiryaevRoberts(zeta=0.25, limit=4).delay(0.5, executor=client)
+
+
+@pytest.mark.parametrize("chart", [watch, ShiryaevRoberts(zeta=0.25, limit=6, known_median=False)])
+def test_many_series(executor, chart):
+    values = np.random.default_rng(0).normal(100, 1, (8, 120))
+    values[5, 90:] += 8
+    values[2, 7] = np.nan
+    table = dict(enumerate(values))
+    with pytest.warns(DataWarning, match="column '2': skipped 1"):
+        remote = run_each(chart, table, min_change="5%", executor=executor)
+    with pytest.warns(DataWarning):
+        local = run_each(chart, table, min_change="5%")
+    assert remote.changed == [5] and remote.summary() == local.summary()
+    assert remote.to_frame().equals(local.to_frame())
+    with pytest.raises(TypeError, match="column 'site'"):
+        run_each(chart, table | {"site": ["north"]}, executor=executor)

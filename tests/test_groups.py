@@ -34,7 +34,7 @@ def test_one_row_for_each_series():
 
 
 def test_a_long_summary_tells_the_changed_first_and_counts_the_rest():
-    table = {f"quiet {k}": [1, -1] for k in range(30)} | {"up": RISES + RISES[6:] * 3}
+    table = {f"quiet {k}": [1, -1] for k in range(30)} | {"up": [1, -2, 2, -1] * 5 + [9, 8, 11] * 5}
     lines = run_each(CHART, table).summary().splitlines()
     assert lines[0] == "Changed: 1 of 31 series." and lines[1].startswith("  up: up ")
     assert lines[2].startswith("Too early to say: 30 series (quiet 0, ")

@@ -50,7 +50,7 @@ div.wide { overflow-x: auto; font-size: .9rem }
 table.fleet { width: 100% }
 .fleet td, .fleet th { vertical-align: middle }
 .fleet .head > * { border-bottom: 0; padding-top: .5rem }
-.fleet .head > th { overflow-wrap: anywhere }
+.fleet .head > th { overflow-wrap: anywhere; min-width: 9rem }
 .fleet svg { display: block }
 summary { cursor: pointer; color: #0072B2 }
 .fleet:has(.more:not([open])) .rest { display: none }
@@ -213,7 +213,7 @@ def _fleet(outcome: Outcome) -> list[str]:
         more = f"<summary>The {len(members) - changed:,} series not named as changed</summary>"
         fold = f'<tr><td colspan="6"><details class="more">{more}</details></td></tr>'
         rows.insert(changed, fold + '</tbody><tbody class="rest">')
-    lines = [*([] if few else fleet.tallies(members)), *results._caveats(members)]
+    lines, tallies = results._caveats(members), [] if few else fleet.tallies(members)
     box = _tag("p", fleet.headline(members), "verdict")
     box += _tag("p", "\n".join(map(for_shell, lines)), "text")
     heading = "".join(
@@ -223,6 +223,7 @@ def _fleet(outcome: Outcome) -> list[str]:
     return [
         f'<div class="{"alarm" if changed else "quiet"}">{box}</div>',
         f'<div class="wide"><table class="fleet">{table}</table></div>',
+        _tag("p", "\n".join(map(for_shell, tallies)), "text"),
     ]
 
 

@@ -104,11 +104,10 @@ def _lines(members: Sequence[Member], with_data: bool) -> list[Note]:
 def headline(members: Sequence[Member]) -> Note:
     """Say how many series have changed."""
     changed = sum(member.verdict == "changed" for member in members)
-    words = (
-        "Changed: {changed:,} of {count:,} series"
-        if changed
-        else "No change stands out in {count:,} series"
-    )
+    words = "Changed: {changed:,} of {count:,} series"
+    if not changed:
+        new = "new " if any(member.summary.facts.reported for member in members) else ""
+        words = f"No {new}change stands out in {{count:,}} series"
     return Note("changed" if changed else "quiet", words, changed=changed, count=len(members))
 
 

@@ -8,6 +8,7 @@ __all__ = ['FALSE_SHARE', 'p_value', 'discoveries']
 # %% ../../nbs/support/hindsight/multiplicity.ipynb #a0a09c1b
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy.special import bdtr, chdtrc, gammaln, ndtr
@@ -16,20 +17,21 @@ from ._kernels import stretches as loops
 from .criterion import stretch_sums
 from .histories import History
 from .levels import Hindsight
-from .relevance import Standing
+from .relevance import Standing, standing_changes
 
 # %% ../../nbs/support/hindsight/multiplicity.ipynb #f4d4f15e
 def _log_choose(n: int, k: int) -> float:
     return float(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1))
 
 
-def _steady_squares(data: np.ndarray, phi: float, centre: float | None) -> float:
-    """Return the sum of squared shocks about a `centre`, or else about the best flat level."""
+def _steady(data: np.ndarray, phi: float, centre: float | None) -> tuple[float, float]:
+    """Return the squared shocks about a `centre` or the best level, and that level's precision."""
+    sums = stretch_sums(data, np.array([0, data.shape[1]]), phi)[:, 0]
     if centre is None:
-        return float(stretch_sums(data, np.array([0, data.shape[1]]), phi)[loops.FLAT, 0])
+        return sums[loops.FLAT], sums[loops.CC]
     offsets = data[0] - centre
     shocks = np.append(offsets[0] * math.sqrt(1 - phi**2), offsets[1:] - phi * offsets[:-1])
-    return float(data[1] @ shocks**2)
+    return data[1] @ shocks**2, sums[loops.CC]
 
 
 def _normal_p(past: Hindsight, history: History) -> float:
@@ -40,15 +42,37 @@ def _normal_p(past: Hindsight, history: History) -> float:
     squares = np.where(sloped, sums[loops.LINE], sums[loops.FLAT]).sum()
     extra = steps + slopes + (centre is not None)
     freedom = max(n - extra - 2, 1)  # a level and a memory are fitted either way
-    ratios = [
-        freedom * math.log1p(max(_steady_squares(data, it, centre) - squares, 0) / (n * variance))
-        + len(sloped) * math.log(1 - phi**2)
-        - math.log(1 - it**2)
-        for it in 1 - np.geomspace(1, 1 / n, 20)  # as for the criterion, none outlasts the series
-    ]
+    own = math.log(sums[loops.CC].sum()) - len(sloped) * math.log(1 - phi**2)
+    ratios = []
+    for memory in 1 - np.geomspace(1, 1 / n, 20):  # as in the criterion, none outlasts the series
+        steady, precision = _steady(data, memory, centre)
+        gain = freedom * math.log1p(max(steady - squares, 0) / (n * variance))
+        ratios.append(gain + math.log(precision) - math.log(1 - memory**2) - own)
     tail = float(chdtrc(extra, max(min(ratios), 0))) if extra else 1.0
     ways = _log_choose(n - 1, steps) + _log_choose(len(sloped), slopes)
+    ways += (steps + slopes) * math.log(2)  # their number was chosen too: shares 1/2, 1/4, ...
     return math.exp(min(math.log(tail) + ways, 0)) if tail > 0 else 0.0
+
+# %% ../../nbs/support/hindsight/multiplicity.ipynb #29135b3c
+_KNEE = 0.05  # of the way from the threshold to the median; above it, arcsinh is a logarithm
+
+
+def _lognormal_p(past: Hindsight, in_spread: bool) -> float:
+    low, middle, high = np.quantile(past.residuals, [0.05, 0.5, 0.95]) * past.unit
+    bend = 1 / (middle - low) - 1 / (high - middle)
+    if not (np.isfinite(bend) and bend):  # coarse values, or nothing to straighten
+        return 0.0
+    values = past.values - past.cycle
+    centre = np.median(values)
+
+    def straightened(x: Any) -> Any:
+        return np.arcsinh((1 + bend * (x - centre)) / _KNEE)
+
+    logs = np.full(past.length, np.nan)
+    logs[past.positions] = straightened(values)
+    again = Hindsight(logs, median=None if past.median is None else straightened(past.median))
+    found = standing_changes(again, in_spread)
+    return min((_normal_p(again, it.history) for it in found), default=1.0)
 
 # %% ../../nbs/support/hindsight/multiplicity.ipynb #da4c2399
 _MOST_EXACT = 30  # values in the smaller group; the normal tail of more reaches below 1e-10
@@ -79,8 +103,10 @@ def _rank_sum_p(high: np.ndarray, low: np.ndarray) -> float:
 def _rank_p(values: np.ndarray, standing: Standing) -> float:
     """Compare the last `values` with the earlier ones whose fit is nearer to the origin."""
     history, (start, *_), before = standing.history, standing.change, standing.change.before
-    if not (standing.reported or history.shifted[-1]):  # a slope, which is now near the origin
-        before = history.changes[-1].before
+    if history.fit.cut.sloped[-1] and not standing.reported:  # which may be back at the origin
+        before = max(
+            before, history.changes[-1].before, key=lambda it: abs(it - standing.change.after)
+        )
     way = np.sign(standing.change.after - before)
     values = way * values
     early = way * history.heights < way * (before / 2 + standing.change.after / 2)
@@ -104,7 +130,7 @@ def p_value(past: Hindsight, standing: Standing, in_spread: bool = False) -> flo
     history = standing.history
     normal = 2 * len(past.values) * float(ndtr(-standing.change.strength))
     if not standing.reported:
-        normal = _normal_p(past, history)
+        normal = max(_normal_p(past, history), _lognormal_p(past, in_spread))
     values = past.values - past.cycle
     ranked = _rank_p(np.abs(values - np.median(values)) if history.of_spread else values, standing)
     if history.of_spread and len(past.level.bounds) + past.fit.cut.sloped.sum() > 2:

@@ -117,11 +117,12 @@ def news(series: Sequence[Any], results: Results) -> list[Note]:
         [it for it in ordered if it.withdrawn_alarms], _withdrawn, "withdrawn alarms"
     )
     lines += _first_few(far_out, _far_out, "far-out values")
-    judged = any(each.result.min_change is not None for each in series)
+    judged = {each.result.min_change for each in series} - {None}
     if not lines:
         words = "Nothing new: no new alarm" + (", and no new change that matters" if judged else "")
         return [Note("nothing-new", words + ". {rows}", rows=_rows(series)), *_stopped(series)]
     if judged and not changed:
-        words = "No new change of {option} or more is confirmed."
-        lines.append(Note("no-new-change", words, option=Option("min_change")))
+        words = "No new change is confirmed that reaches {option}."
+        option = Option("min_change", *judged) if len(judged) == 1 else Option("min_change")
+        lines.append(Note("no-new-change", words, option=option))
     return [*lines, _rows(series), *_stopped(series)]
