@@ -129,3 +129,12 @@ def test_each_series_of_a_job_has_a_period_of_its_own(tmp_path):
     job.update(weekly)
     results = job.update(pd.concat([weekly, flat])).results
     assert {name: result.chart.period for name, result in results.items()} == {"a": 7, "b": 1}
+
+
+def test_a_cycle_is_advised_only_if_it_could_be_subtracted():
+    def advised(x):
+        return "season" in [doubt.kind for doubt in watch(x).doubts]
+
+    t = np.arange(600)
+    assert advised(cyclic(50, 200)), "four turns are too few to take with no calendar"
+    assert not advised(50 * t + cyclic(12, 600)), "the trend swamps it"

@@ -219,3 +219,11 @@ def test_a_quick_fall_before_a_slow_climb_is_told(rng):
     changes = Hindsight(x).level.changes
     assert sum(it.after - it.before for it in changes if it.side == "lower") < -35
     assert changes[-1].side == "upper"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_jump_in_a_walk_is_told_as_it_happened_and_not_by_the_means(seed):
+    moves = np.random.default_rng(seed).normal(size=400)
+    moves[200] = -25
+    (change,) = (it for it in Hindsight(moves.cumsum()).level.changes if it.end == 200)
+    assert change.after - change.before == pytest.approx(-25)

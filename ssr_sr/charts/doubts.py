@@ -22,6 +22,7 @@ from ..explain._places import Places, rounded
 from ..explain.doubts import Doubt, doubt
 from ..hindsight._faults import FEWEST, Residuals, never_on_target
 from ..hindsight.levels import Hindsight
+from ..hindsight.steady_cycles import is_steady
 
 _all_ = ["Doubt"]
 
@@ -97,7 +98,9 @@ def _autocorrelation(result: Any, phi: float) -> Doubt:
 
 def _dependence(result: Any, residuals: Residuals) -> list[Doubt]:
     chart, doubts, (slots, every) = result.chart, [], _slots(result)
-    if period := residuals.missed_period(chart.period, slots[residuals.past.positions]):
+    period = residuals.missed_period(chart.period, slots[residuals.past.positions])
+    # The noise models take in a cycle that is too weak or unsteady to subtract.
+    if period and (not chart.autocorrelated or is_steady(result.values, slots, period)):
         doubts.append(_season(result, period, every))
     if chart.autocorrelated:
         return doubts

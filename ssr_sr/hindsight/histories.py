@@ -118,6 +118,9 @@ class History:
         No end of a line is told as lying beyond these.
     traced : ndarray, optional
         Values with so much memory that they, and not a line, say where a slope begins and ends.
+    wandering : ndarray of bool, optional
+        The stretches that have no level to speak of. A step to or from one is told by its `traced`
+        values, since the means on either side may even differ the other way.
     """
 
     def __init__(
@@ -131,6 +134,7 @@ class History:
         opening: int = 1,
         extremes: tuple[float, float] = (0.0, math.inf),
         traced: np.ndarray | None = None,
+        wandering: np.ndarray | bool = False,
     ):
         self.fit, self.heights, self.of_spread, self.margins = fit, heights, of_spread, margins
         self._at = np.array([fit.cut.bounds[:-1], fit.cut.bounds[1:] - 1])  # first and last values
@@ -139,7 +143,9 @@ class History:
         self.ends = heights[self._at]
         if traced is not None:
             self.ends = np.where(fit.cut.sloped, traced[self._at], self.ends)
-        self.ends = np.clip(self.ends, *extremes)
+        self.ends = self._edges = np.clip(self.ends, *extremes)
+        if traced is not None:
+            self._edges = np.where(wandering, np.clip(traced[self._at], *extremes), self.ends)
         self.bounds = [0, *self.times[0, 1:].tolist(), length]
         self.origin, origin, error = float(self.ends[0, 0]), fit.fitted[0], self._errors[0, 0]
         self._from_first = not median and opening <= fit.cut.bounds[1]
@@ -178,7 +184,7 @@ class History:
             abrupt = seen / jump > (0.5 if runs_on else 0)  # else no slope could tell the move
             if strength < CLEAR or abs(jump) < few * climb * elapsed or not abrupt:
                 return None
-        before, after = float(self.ends[1, j - 1]), float(self.ends[0, j])
+        before, after = float(self._edges[1, j - 1]), float(self._edges[0, j])
         return Change(start, start, before, after, float(strength), j, j)
 
     def _slope(self, j: int, steps: list[Change | None]) -> Change:
@@ -225,7 +231,8 @@ class History:
         for change in self.changes if self._from_first else []:
             if change.side != self.changes[0].side:
                 break
-            shifted[change.first : change.last + 1 + change.gradual] = True  # no way back so far
+            reached = slice(change.first, change.last + 1 + change.gradual)  # with no way back
+            shifted[reached] |= (self.ends[1, reached] > self.origin) == (change.side == "upper")
         if self.of_spread:  # a change of shape moves the logarithms, and may leave the spread
             ratios = np.abs(np.log(self.ends[1] / self.origin))
             shifted &= ratios > _Z90 * np.hypot(self.margins, self.margins[0])

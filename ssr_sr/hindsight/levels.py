@@ -138,6 +138,7 @@ class Hindsight:
                 opening=self.period,
                 extremes=(self.values.min(), self.values.max()),
                 traced=traced if fit.cut.phi >= _WANDERING else None,
+                wandering=self._wandering,
             )
 
     @functools.cached_property
@@ -153,10 +154,14 @@ class Hindsight:
             return History(fit, sds * self.unit, margins, self.length, of_spread=True)
 
     @property
+    def _wandering(self) -> np.ndarray:
+        phi, counts = self.fit.cut.phi, np.diff(self.fit.cut.bounds)
+        return (phi >= _WANDERING) & (counts * (1 - phi) / (1 + phi) < _FEW_INDEPENDENT)
+
+    @property
     def wanders(self) -> bool:
         """Whether the last stretch has too much memory for its mean to be called a level."""
-        phi, count = self.fit.cut.phi, len(self.values) - self.fit.cut.bounds[-2]
-        return phi >= _WANDERING and count * (1 - phi) / (1 + phi) < _FEW_INDEPENDENT
+        return bool(self._wandering[-1])
 
     def standing(self, of_spread: bool = False) -> Change | None:
         """Return the change that stands now: in the level, else in the spread; or `of_spread`."""
