@@ -627,7 +627,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'ssr_sr.charts.saved': { 'ssr_sr.charts.saved.StateFileError': ( 'support/charts/saved.html#statefileerror',
                                                                              'ssr_sr/charts/saved.py'),
                                      'ssr_sr.charts.saved._checksum': ('support/charts/saved.html#_checksum', 'ssr_sr/charts/saved.py'),
-                                     'ssr_sr.charts.saved._spelled': ('support/charts/saved.html#_spelled', 'ssr_sr/charts/saved.py'),
+                                     'ssr_sr.charts.saved._encoded': ('support/charts/saved.html#_encoded', 'ssr_sr/charts/saved.py'),
                                      'ssr_sr.charts.saved.decode_label': ( 'support/charts/saved.html#decode_label',
                                                                            'ssr_sr/charts/saved.py'),
                                      'ssr_sr.charts.saved.decode_labels': ( 'support/charts/saved.html#decode_labels',

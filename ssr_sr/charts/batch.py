@@ -23,6 +23,9 @@ from ..method.engines import Engine
 from ..method.options import Options
 
 # %% ../../nbs/support/charts/batch.ipynb #58cd8704
+_CHUNK = 8192  # values between chances to show progress, or to be interrupted
+
+
 def _chart_as_stream(
     engine: Any, options: Options, values: np.ndarray, positions: Any, labels: Any, seasons: Any
 ) -> tuple[list[np.ndarray], list[Alarm]]:
@@ -30,7 +33,7 @@ def _chart_as_stream(
     arrays, alarms, done = np.empty((3, len(values))), [], 0
     with Progress("charting", len(values), "values") as progress:
         while done < len(values):
-            part = slice(done, done + 8192)
+            part = slice(done, done + _CHUNK)
             paths, side = live.feed(values[part], None if seasons is None else seasons[part])
             arrays[:, done : done + paths.shape[1]] = paths
             done += paths.shape[1]

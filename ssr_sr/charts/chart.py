@@ -316,8 +316,10 @@ class Chart(ABC):
         sides = "two-sided" if self.side == "both" else f"{self.side} side only"
         aim = f", aimed at a shift of {self.shift:.4g} {self.unit}" if self.shift else ""
         aim = f", aimed at a ratio of {self.shift:.4g}" if aim and self.detect == "scale" else aim
-        aim += f", with a period of {self.period:,}" * (self.period > 1)
-        aim += ", allowing for autocorrelation" * self.autocorrelated
+        if self.period > 1:
+            aim += f", with a period of {self.period:,}"
+        if self.autocorrelated:
+            aim += ", allowing for autocorrelation"
         return f"{self.title}, {sides}{aim} ({', '.join(numbers)})."
 
     def __repr__(self) -> str:

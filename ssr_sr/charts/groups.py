@@ -157,9 +157,8 @@ class Results(Mapping[Hashable, Result]):
     def _expected_alarms(self) -> float:
         """Return how many alarms chance would give in the series that have not changed."""
         changed = set(self.changed)
-        return self._false_alarms_in(
-            {k: len(it.values) for k, it in self.items() if k not in changed}
-        )
+        lengths = {name: len(it.values) for name, it in self.items() if name not in changed}
+        return self._false_alarms_in(lengths)
 
     def overall_arl(self) -> float:
         """Return the mean number of rounds, of one value from each series, per false alarm.
@@ -299,10 +298,10 @@ def _names(table: Any) -> list[Hashable]:
     if not isinstance(table, Mapping) and not hasattr(table, "columns"):
         words = "expected a DataFrame or a dictionary, not {what}"
         raise InputTypeError.of("not-a-table", words, what=type(table).__name__)
-    arrow = hasattr(type(table), "column_names")  # whose `columns` are the data
-    names = list(
-        table if isinstance(table, Mapping) else table.column_names if arrow else table.columns
-    )
+    if isinstance(table, Mapping):
+        names = list(table)
+    else:  # Arrow's `columns` are the data
+        names = list(table.column_names if hasattr(type(table), "column_names") else table.columns)
     if not names or len(set(names)) < len(names):
         words = "the table needs at least one column, and no two with the same name"
         raise InputError.of("column-names", words)

@@ -69,7 +69,7 @@ def _check_aim(score: Score, zeta: float, shift: float, units: str, side: Any, s
         "a {name} of {shift:g} is too large to aim at: this chart can aim at up to about "
         + words
         + ". The shift is an aim, not a threshold, and larger ones are found too"
-        + "; for one of any size, use {remedy}" * (score.detect == "location"),
+        + ("; for one of any size, use {remedy}" if score.detect == "location" else ""),
         name=Option("shift"),
         shift=shift,
         most=most,
@@ -197,7 +197,8 @@ class RankChart(Chart):
         if self.detect == "scale" and not self.known_median:
             names = {"wilcoxon": "Mood", "vdw": "Klotz"}
         name = names.get(self.scheme.score.function, "Custom-score")
-        return f"{name} {self.scheme.rule.title} chart" + " for scale" * (self.detect == "scale")
+        title = f"{name} {self.scheme.rule.title} chart"
+        return f"{title} for scale" if self.detect == "scale" else title
 
     def arl(self) -> Estimate:
         """Return the in-control average run length, both sides together, to about 0.2%."""

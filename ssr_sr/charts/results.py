@@ -97,22 +97,17 @@ class Result:
 
     @functools.cached_property
     def _hindsight(self) -> Hindsight | None:
+        if self.n_missing == len(self.values):
+            return None
         median = None if self.chart.detect == "scale" else self.options.median
-        return (
-            Hindsight(self.values, self.seasons, median)
-            if self.n_missing < len(self.values)
-            else None
-        )
+        return Hindsight(self.values, self.seasons, median)
 
     def _judged(self, min_change: Any, reported: Reported | None = None) -> "Result":
         """Return the same result, with the least change that counts."""
         if (min_change := checked_min_change(min_change)) is None:
             return self
-        if (
-            isinstance(min_change, str)
-            and self.options.median == 0
-            and self.chart.detect != "scale"
-        ):
+        from_zero = self.options.median == 0 and self.chart.detect != "scale"
+        if isinstance(min_change, str) and from_zero:
             words = "{given} is a share of a median of 0; give it in the data's units"
             raise InputError.of("percent-of-zero", words, given=Option("min_change", min_change))
         return replace(self, min_change=min_change, reported=reported or None)

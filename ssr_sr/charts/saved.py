@@ -47,7 +47,9 @@ class StateFileError(InputError):
 
 def encode_number(value: float) -> float | str | None:
     """Spell a float for JSON: NaN is null, and infinities are "inf" and "-inf"."""
-    return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if math.isfinite(value):
+        return value
+    return None if math.isnan(value) else str(value)
 
 
 def decode_number(value: float | str | None) -> float:
@@ -176,7 +178,7 @@ def _checksum(content: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _spelled(values: np.ndarray) -> Any:
+def _encoded(values: np.ndarray) -> Any:
     if len(values) < _PACKED_FROM:
         return list(map(encode_number, values.tolist()))
     return base64.b64encode(values.astype("<f8").tobytes()).decode()
@@ -185,7 +187,7 @@ def _spelled(values: np.ndarray) -> Any:
 def state_bytes(content: dict[str, Any]) -> bytes:
     """Return the file for a stream's content, under the format's name, version and checksum."""
     if isinstance(content.get("values"), np.ndarray):
-        content = content | {"values": _spelled(content["values"])}
+        content = content | {"values": _encoded(content["values"])}
     document = {"format": FORMAT, "version": VERSION, "sha256": _checksum(content)}
     return json.dumps(document | {"stream": content}).encode() + b"\n"
 

@@ -46,6 +46,7 @@ def evident_spacing(labels: Any, period: int) -> str | None:
 
 _CALENDAR = 3600, DAY, 7 * DAY, 365 * DAY  # an hour, a day, a week and a year, in seconds
 _SPARSEST = 5  # slots for each row; times with more gaps than that are on no grid
+_ROUNDABLE = 50  # a longer period, such as 52.14 weeks, is rounded by under 1%
 _NEVER_WRAPS = 2**62  # a period that makes each row's season its slot
 
 
@@ -57,7 +58,7 @@ def _calendar_periods(every: str) -> list[int]:
     if not hasattr(step := step_of(every), "total_seconds"):
         return []
     counts = [length / step.total_seconds() for length in _CALENDAR]
-    return [round(count) for count in counts if count >= 2 and (count % 1 == 0 or count > 50)]
+    return [round(it) for it in counts if it >= 2 and (it % 1 == 0 or it > _ROUNDABLE)]
 
 
 def find_cycle(series: Observations, every: str | None = None) -> tuple[int, str | None]:

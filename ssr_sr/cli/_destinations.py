@@ -54,9 +54,9 @@ def refuse_clashes(read: Mapping[str, str], written: Sequence[tuple[str, str]]) 
             if _same_file(path, other):
                 words = "{flag} {path} would overwrite {what}; choose another name"
                 raise InputError.of("would-overwrite", words, flag=flag, path=path, what=what)
-        if words := _obstacle(path) or "":
+        if obstacle := _obstacle(path):
             folder = os.path.dirname(path)
-            raise InputError.of("cannot-write", words, flag=flag, path=path, folder=folder)
+            raise InputError.of("cannot-write", obstacle, flag=flag, path=path, folder=folder)
         others.append((f"the {flag} file", path))
 
 

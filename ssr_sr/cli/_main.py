@@ -41,7 +41,12 @@ def _prepare_process() -> None:
             os.environ.update(_FRUGAL | dict(os.environ))
 
 
-def _has_room(size: int = 200_000_000) -> bool:
+_ROOM = 200_000_000  # bytes; with less to spare, a library's odd error is likely for want of memory
+_RESERVE = 4_000_000  # bytes held back, to have room for saying that there is none
+_INTERRUPTED, _BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
+
+
+def _has_room(size: int = _ROOM) -> bool:
     try:
         mmap.mmap(-1, size).close()
     except (OSError, MemoryError):
@@ -80,18 +85,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         _prepare_process()
     cause = "out of memory"
     try:
-        with mmap.mmap(-1, 4_000_000):  # held back, to have room for saying that there is none
+        with mmap.mmap(-1, _RESERVE):
             return _run(list(sys.argv[1:] if argv is None else argv))
     except MemoryError:  # say so below, once the traceback has let go of the data
         pass
     except SystemExit as finished:  # after --help or --version
         return int(finished.code or 0)
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED
     except BrokenPipeError:  # the reader left early, as `head` does
         with contextlib.suppress(OSError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return _BROKEN_PIPE
     except Refusal as error:
         cause = for_shell(error)
     except OSError as error:

@@ -71,7 +71,9 @@ _SWITCH: dict[str, Any] = {"action": "store_const", "const": True}  # None unles
 
 def _add_file_options(parser: argparse.ArgumentParser, title: str, several: bool = False) -> None:
     add = parser.add_argument_group(title).add_argument
-    what = "the measurements, by name or position from 1" + "; may be repeated" * several
+    what = "the measurements, by name or position from 1"
+    if several:
+        what += "; may be repeated"
     add("--column", metavar="NAME", type=_text, action=_OneOrMore, help=what)
     add("--pair", nargs=2, metavar=("A", "B"), type=_text, help="chart the difference A - B")
     add("--subgroup", metavar="NAME", type=_text, help="take the mean of each batch in this column")

@@ -54,14 +54,8 @@ def _label_writer(charted: Sequence[Charted]) -> _Writer:
     if all(times.tz is None and times.is_normalized for times in dated):
         return plain
     units = {"seconds": "s", "microseconds": "us", "nanoseconds": "ns"}
-    exact = (
-        name
-        for name, unit in units.items()
-        if all(
-            (times.tz_localize(None).floor(unit) == times.tz_localize(None)).all()
-            for times in dated
-        )
-    )
+    walls = [times.tz_localize(None) for times in dated]
+    exact = (name for name, unit in units.items() if all((t.floor(unit) == t).all() for t in walls))
     finest = next(exact, "auto")
     return lambda it: it.isoformat(timespec=finest) if isinstance(it, pd.Timestamp) else plain(it)
 
@@ -122,8 +116,10 @@ def _series_record(each: Charted, member: Member, write: _Writer) -> dict[str, A
         rows = [each.rows[at] for at in ends]
         spans = {"change_interval_labels": labels, "change_interval_rows": rows}
         alarms.append(_alarm_record(alarm, each, write) | found | spans)
-        alarms[-1] |= {} if each.batches is None else {"subgroup": each.batches[alarm.index]}
-        alarms[-1] |= {"new": alarm.index in new} if saved else {}
+        if each.batches is not None:
+            alarms[-1]["subgroup"] = each.batches[alarm.index]
+        if saved:
+            alarms[-1]["new"] = alarm.index in new
     record: dict[str, Any] = {"doubts": [_doubt_record(doubt, each) for doubt in result.doubts]}
     record |= {"n": len(result.values), "n_missing": result.n_missing}
     if saved:

@@ -55,7 +55,8 @@ table.fleet { width: 100% }
 summary { cursor: pointer; color: #0072B2 }
 .fleet:has(.more:not([open])) .rest { display: none }
 """
-_MOST_ROWS = 50
+_MOST_ROWS = 50  # of a table: about a printed page
+_FEW = 100  # values, as in the caveat of `check`
 
 
 def _tag(name: str, text: object, kind: str = "") -> str:
@@ -136,7 +137,8 @@ def _checks(each: Charted) -> list[str]:
     words = (
         f"All the rows were examined ({counted(count, 'value')}), apart from any steps: {found}."
     )
-    words += " With so few values, only gross faults show." * (count < 100)
+    if count < _FEW:
+        words += " With so few values, only gross faults show."
     if each.phase1 is None:
         return [_tag("p", words)]
     values = np.asarray(each.phase1, float)
@@ -229,8 +231,8 @@ def _fleet(outcome: Outcome) -> list[str]:
 
 def report_html(charted: Sequence[Charted], source: dict[str, str], notes: Sequence[str]) -> str:
     """Return the page for what was charted; `source` says where the data came from."""
-    names = dict.fromkeys(each.result.name for each in charted)
-    title = f"{', '.join(map(str, list(names)[:3]))}{', ...' * (len(names) > 3)}: {source['File']}"
+    names = list(dict.fromkeys(str(each.result.name) for each in charted))
+    title = ", ".join(names if len(names) <= 3 else [*names[:3], "..."]) + f": {source['File']}"
     noted = [_tag("h2", "Notes on the data"), "<ul>", *(_tag("li", n) for n in notes), "</ul>"]
     outcome, body = Outcome(charted), [_tag("h1", title)]
     if (first := charted[0]).first_new is not None:

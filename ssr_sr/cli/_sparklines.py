@@ -26,11 +26,8 @@ def sparkline(past: Any, standing: Standing) -> str:
 
     def line(at: np.ndarray, heights: np.ndarray, style: str) -> str:
         xs = 1 + (_WIDTH - 2) * at / max(past.length - 1, 1)
-        ys = (
-            _HEIGHT
-            - 2
-            - (_HEIGHT - 4) * np.clip(np.nan_to_num((heights - low) / (high - low)), 0, 1)
-        )
+        shares = np.clip(np.nan_to_num((heights - low) / (high - low)), 0, 1)
+        ys = _HEIGHT - 2 - (_HEIGHT - 4) * shares
         points = " ".join(f"{x:.1f},{y:.0f}" for x, y in zip(xs, ys, strict=True))
         return f'<polyline points="{points}" {style}/>'
 

@@ -27,15 +27,15 @@ def spell(option: Option) -> str:
         name, value = "known_median", False
     flags = [flag for flag in _flags() if flag.dest == name]
     for flag in flags:
-        if flag.nargs == 0 and (flag.const is value or not option.has_value and flag is flags[0]):
+        meant = flag.const is value or (not option.has_value and flag is flags[0])
+        if flag.nargs == 0 and meant:
             return flag.option_strings[0]
     if flags and isinstance(value, bool):  # the default, which has no flag of its own
         return f"no {flags[0].option_strings[0]}"
     if flags and value is ...:
         shown = flags[0].metavar or name.upper()
-        return " ".join(
-            [flags[0].option_strings[0], *([shown] if isinstance(shown, str) else shown)]
-        )
+        words = [shown] if isinstance(shown, str) else shown
+        return " ".join([flags[0].option_strings[0], *words])
     if isinstance(value, list | tuple):
         return " ".join(spell(Option(name, part)) for part in value)
     return Option(name, f"{value:.15g}" if isinstance(value, float) else value).as_flag()

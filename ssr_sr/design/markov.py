@@ -16,6 +16,9 @@ from ..method.recursions import Limits
 from ..method.schemes import Scheme
 
 # %% ../../nbs/08_markov_chain.ipynb #43e37555
+_HIGHEST = 20  # of zeta times the limit in score units; the ARL grows as exp(twice that)
+
+
 class RankChain(Chain):
     """The in-control run length of one side of a rank chart.
 
@@ -36,7 +39,7 @@ class RankChain(Chain):
         require_alarms(scheme, Limits(**{side: limit}))
         self._scheme, self._negate = scheme, side == "lower"
         self._unit = scheme.rule.unit(scheme.zeta)
-        if limit / self._unit * scheme.zeta > 20:
+        if limit / self._unit * scheme.zeta > _HIGHEST:
             raise TooRareError
         self._points = grid(scheme, limit, side, fineness)
         self._weights = cubic_weights(self._points)

@@ -16,6 +16,7 @@ from .chains import Chain, TooRareError, time_to_alarm
 from ..method.schemes import Scheme
 
 # %% ../../nbs/09_normal_theory.ipynb #be9f7f3c
+_MOST_PANELS = 400  # of twelve points each: a matrix of 180 MB
 _legendre = functools.cache(np.polynomial.legendre.leggauss)
 
 
@@ -37,7 +38,7 @@ class NormalChain(Chain):
         top = limit / unit
         self._floor = max(scheme.rule.floor, min(max(-zeta - 8, -20 / unit), top - 1))
         panels = math.ceil((top - self._floor) / 6)  # twelve points to six standard deviations
-        if panels > 400:
+        if panels > _MOST_PANELS:
             raise TooRareError
         y, w = _legendre(12)
         width = (top - self._floor) / panels

@@ -53,6 +53,7 @@ def time_axis(axes: Axes, labels: Any, count: int) -> np.ndarray:
     return np.arange(count)
 
 # %% ../../nbs/support/explain/plots.ipynb #f8236f55
+# Alarms, starts, values and cycles: any more are drawn more lightly, or they would hide the data.
 _MOST_LINES, _MOST_BANDS, _MOST_JOINED, _MOST_CYCLES = 5, 12, 150, 60
 
 

@@ -39,6 +39,10 @@ def without(rows: Rows, others: Rows) -> np.ndarray:
     return marks
 
 # %% ../../nbs/support/jobs/amending.ipynb #d61db77e
+_FAR = 10  # times the next widest gap: further than a pause in the measurements
+_WRONG_YEAR = 300  # days: a year, less some, which is how far a mistyped year moves a row
+
+
 def _mistimed(
     values: np.ndarray, old: np.ndarray, new: np.ndarray, added: np.ndarray, copy: bool
 ) -> np.ndarray:
@@ -53,7 +57,7 @@ def _mistimed(
     steps = np.diff(times)
     at = int(steps.argmax())
     gap, others = steps[at], np.delete(steps, at)
-    far = gap > max(10 * others.max(initial=0), min(others.sum(), 300))  # a year, less some days
+    far = gap > max(_FAR * others.max(initial=0), min(others.sum(), _WRONG_YEAR))
     after, before = old > times[at], old <= times[at]
     if new.max() <= times[at] and gap > others.max(initial=0):
         deleted = copy and far and at == len(steps) - 1 and new.max() == times[at]
@@ -104,19 +108,22 @@ def _kept_by_time(saved: Rows, today: Rows, may_delete: bool) -> np.ndarray:
     gone = (lacking & copy) | _mistimed(saved.values, old, new, added, copy)
     kept = ~(shared | gone) | _part_of_a_time(saved, today, copy)
     kept &= ~_retimed(saved, today)
-    if may_delete and (unspoken := np.flatnonzero(kept & (old > new.min()))).size:
+    if may_delete and (unmentioned := np.flatnonzero(kept & (old > new.min()))).size:
         words = "kept {count:#saved row} that the file does not have, the last being {last}"
-        tell(Note("rows-kept", words, count=len(unspoken), last=saved.describe(unspoken[-1])))
+        tell(Note("rows-kept", words, count=len(unmentioned), last=saved.describe(unmentioned[-1])))
     return kept
 
 # %% ../../nbs/support/jobs/amending.ipynb #002328f5
+_SHORTEST_MATCH = 3  # rows in a run; rounded values match in ones and twos by chance
+
+
 def _replaced_without_times(saved: Rows, today: Rows, last_added: int) -> Rows:
     for start in (0, len(saved) - (last_added or len(saved))):
         old, new = saved[start:].contents(), today.contents()
         alike = sum(one == other for one, other in zip(old, new, strict=False))
         if 2 * alike < len(old):  # a row may have been added or removed
             blocks = difflib.SequenceMatcher(None, old, new).get_matching_blocks()
-            alike = sum(block.size for block in blocks if block.size >= 3)
+            alike = sum(block.size for block in blocks if block.size >= _SHORTEST_MATCH)
         if len(old) - alike <= max(len(old) // 2, 1):
             return saved[:start] + today
     words = (

@@ -79,8 +79,12 @@ def options_of(stream: Stream) -> dict[str, Any]:
     chart, settings = stream.chart, _settings(stream)
     names = ["chart", "side", *vars(stream.options), "arl0" if chart.arl0 else "limit"]
     names += [name for name in ("score", "detect", "known_median") if name in chart.settings()]
-    names += ["lower_limit"] * (not chart.arl0 and isinstance(chart.limit, tuple))
-    names += ["period"] * (chart.period > 1) + ["autocorrelated"] * chart.autocorrelated
+    if not chart.arl0 and isinstance(chart.limit, tuple):
+        names.append("lower_limit")
+    if chart.period > 1:
+        names.append("period")
+    if chart.autocorrelated:
+        names.append("autocorrelated")
     if chart.shift is None:
         names += [name for name, value in chart._tuning().items() if isinstance(value, float)]
     elif chart.unit != "data units":  # which the next Phase I data would set afresh

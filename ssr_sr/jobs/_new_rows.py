@@ -152,9 +152,8 @@ def comparable(saved: Rows, today: Rows) -> Rows:
     if isinstance(saved.times[-1], str) and today.times.dtype.kind == "i":
         today = replace(today, times=today.times.astype(str).astype(object))
     if _on_another_clock(saved.times, today.times):
-        today = replace(
-            today, times=pd.to_datetime(today.times, utc=True).tz_convert(saved.times[-1].tz)
-        )
+        times = pd.to_datetime(today.times, utc=True).tz_convert(saved.times[-1].tz)
+        today = replace(today, times=times)
     try:
         _ = today.times[0] < saved.times[-1]
     except (TypeError, ValueError):
@@ -217,13 +216,16 @@ def _start_by_time(saved: Rows, today: Rows) -> int:
     raise _refusal("history-changed", words, cause=_difference(saved[start:], today, at))
 
 
+_NO_COINCIDENCE = 5  # values with no times; fewer may well come again in the same order
+
+
 def _start_when_all_new(saved: Rows, today: Rows, last_added: int) -> int:
     """Take the user's word that all rows are new, unless they repeat what was counted."""
     for earlier in (saved, saved[-last_added:]):
         if today.starts_with(earlier):
             words = "the file begins with the same {count:#row} as counted last"
             found = {"count": len(earlier), "all_new": _ALL_NEW}
-            if today.times is not None or len(earlier) >= 5:
+            if today.times is not None or len(earlier) >= _NO_COINCIDENCE:
                 words += ", so it does not look new; drop {all_new} if it is not"
                 raise InputError.of("not-new", words, **found)
             tell(Note("counted-again", words + "; counted again because of {all_new}", **found))
@@ -238,10 +240,14 @@ def elapsed(times: Any) -> np.ndarray:
     return passed_seconds(clock_of(times)) / DAY if is_timed(times) else np.asarray(times, float)
 
 
+_FEWEST_TIMES = 5  # that show what gaps are usual
+_LONG_GAP = 1.5  # times the longest before: halfway to one missed step
+
+
 def _note_any_gap(times: Any, following: Any) -> None:
-    if len(times) > 4 and not isinstance(following[0], str):
+    if len(times) >= _FEWEST_TIMES and not isinstance(following[0], str):
         steps = np.diff(elapsed(joined(times, following)))
-        if steps[-1] > 1.5 * steps[:-1].max():
+        if steps[-1] > _LONG_GAP * steps[:-1].max():
             words = (
                 "the gap from {last:label} to {first:label} is the longest so far; if a file was "
                 "missed, its rows have not been counted"

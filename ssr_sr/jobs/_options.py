@@ -72,12 +72,9 @@ def spelled_out(options: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in only(options, implied).items():
         if value != implied[name]:
             words = "give {auto} or {other}, not both: it stands for {implied}"
-            auto, other, own = (
-                Option("auto", True),
-                Option(name, value),
-                Option(name, implied[name]),
-            )
-            raise InputError.of("auto-and-other", words, auto=auto, other=other, implied=own)
+            both = {"auto": Option("auto", True), "other": Option(name, value)}
+            own = Option(name, implied[name])
+            raise InputError.of("auto-and-other", words, **both, implied=own)
     return {name: value for name, value in options.items() if name != "auto"} | implied
 
 

@@ -86,9 +86,10 @@ class Run:
         self.store, self.options, self.tracks = store, options, _load(store)
         if any(track.method_changed for track in self.tracks.values()):
             tell(METHOD_CHANGED)
-        self.elders = sorted(self.tracks.values(), key=lambda track: -track.stream.n)
+        # The tracks that were saved before this run, longest first.
+        self.earlier = sorted(self.tracks.values(), key=lambda track: -track.stream.n)
         self.baselines: Baselines = {}
-        for track in self.elders:
+        for track in self.earlier:
             for name in track.memory.fingerprints:
                 table = self.baselines.setdefault(name, {})
                 for key, values in track.memory.baselines.get(name, {}).items():
@@ -103,11 +104,11 @@ class Run:
         """Give the saved series today's `min_change`; a dictionary waits for their rows."""
         if given is None:
             return
-        was = self.elders[0].memory.options.get("min_change") if self.elders else None
+        was = self.earlier[0].memory.options.get("min_change") if self.earlier else None
         if was not in (None, given):
             now, was = Option("min_change", given), Option("min_change", was)
             tell(Note("min-change-changed", "the state now has {now}, not {was}", now=now, was=was))
-        for track in self.elders:
+        for track in self.earlier:
             track.memory.options["min_change"] = given
             if not isinstance(given, dict):
                 track.memory.min_change = checked_min_change(given)
@@ -118,7 +119,7 @@ class Run:
         """Give each series its rows of a file."""
         parts, charted = self._read_file(data, rows, amend), {}
         self.parts = parts
-        remembered = self.elders[0].memory.options if self.elders else {}
+        remembered = self.earlier[0].memory.options if self.earlier else {}
         look_over(parts, {**remembered, **self.options, **self.shared["file"]})
         for part in tracked(parts, "charting", "series"):
             with part.charting():
@@ -126,10 +127,11 @@ class Run:
                 if rows is not None and not track.stream.n:
                     track.memory.first_row = int(part.reading.rows[0])
                 charted[track] = track.advance(part.reading, all_new, amend)
-        started = {track for track in charted if track.stream.n} - set(self.elders)
+        started = {track for track in charted if track.stream.n} - set(self.earlier)
         if new := [path for path, track in self.tracks.items() if track in started]:
             words = "starting a new state in {path:printable}"
-            words += " and {more:#other file}" * (len(new) > 1)
+            if len(new) > 1:
+                words += " and {more:#other file}"
             tell(Note("new-state", words, path=new[0], more=len(new) - 1))
         outcome = self.outcome(charted)
         self._mark_reported(outcome)
@@ -152,19 +154,16 @@ class Run:
         with collecting():  # their notes were told when their rows came
             absent = {it: it.standing() for it in self.tracks.values() if it not in charted}
         table = self.baselines.get("phase1", {})
-        return Outcome(
-            [
-                _judged(each, track.memory)._replace(
-                    phase1=table.get(each.group or "", table.get(""))
-                )
-                for track, each in (charted | absent).items()
-            ]
-        )
+        series = []
+        for track, each in (charted | absent).items():
+            phase1 = table.get(each.group or "", table.get(""))
+            series.append(_judged(each, track.memory)._replace(phase1=phase1))
+        return Outcome(series)
 
     def _read_file(self, data: Any, rows: Any, amend: bool) -> list[Part]:
-        memories = sorted((it.memory for it in self.elders), key=lambda it: not it.file)
+        memories = sorted((it.memory for it in self.earlier), key=lambda it: not it.file)
         memory, told = memories[0] if memories else Memory(), only(self.options, FILE)
-        if self.elders:  # the first format knew no file options
+        if self.earlier:  # the first format knew no file options
             told = file_options(memory.file or only(told, ["by"]), told, amend)
         if self.store.is_folder and "by" not in told and not several_columns(told):
             words = "{path:printable} is a folder; name a state file, or the groups with {remedy}"
@@ -186,9 +185,9 @@ class Run:
     def _first_format_time(self, data: Any, told: dict, rows: Any, parts: list[Part]) -> Any:
         """Return the `time` by which a first-format state goes on, or move it to today's times."""
         today = {part.key: Rows.read(part.reading) for part in parts}
-        saved = {track.memory.series: track.history() for track in self.elders}
+        saved = {track.memory.series: track.history() for track in self.earlier}
         if all(key in today and is_copy(today[key], it) for key, it in saved.items()):
-            for track in self.elders:
+            for track in self.earlier:
                 if not today[key := track.memory.series].starts_with(saved[key]):
                     track.relabel(today[key].times[: len(saved[key])])
             return None
@@ -215,11 +214,11 @@ class Run:
         track.memory.min_change = checked_min_change(least.get("min_change"))
         return track
 
-    def _model(self, asked: Mapping[str, Any]) -> Track | None:
+    def _template(self, asked: Mapping[str, Any]) -> Track | None:
         by_series = [name for name, it in self.options.items() if isinstance(it, dict)]
         shared = {name: value for name, value in asked.items() if name not in by_series}
         refusals = []
-        for track in self.elders:
+        for track in self.earlier:
             known = track.memory.fingerprints  # only whether there are any has to agree
             digests = {name: known.get(name, "") for name in self.given_baselines}
             try:
@@ -232,14 +231,13 @@ class Run:
         return None
 
     def _start(self, part: Part, asked: Mapping[str, Any]) -> Track:
-        model, own = self._model(asked), baselines_for(part.key, self.baselines)
-        options = (model.memory.options if model else {}) | only(
-            self.options, DESIGN + RUN + VERDICT
-        )
-        chart = model.stream.chart if model else self.first_chart
+        template, own = self._template(asked), baselines_for(part.key, self.baselines)
+        inherited = template.memory.options if template else {}
+        options = inherited | only(self.options, DESIGN + RUN + VERDICT)
+        chart = template.stream.chart if template else self.first_chart
         counted = options
-        if is_time(options.get("arl0")) and model and part.reading.series.count() < 2:
-            counted = options | {"arl0": model.stream.chart.arl0}  # one value shows no pace
+        if is_time(options.get("arl0")) and template and part.reading.series.count() < 2:
+            counted = options | {"arl0": template.stream.chart.arl0}  # one value shows no pace
         if (
             chart is None
             or own

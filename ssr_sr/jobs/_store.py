@@ -139,9 +139,8 @@ class Store:
             self._drafts.mkdir(exist_ok=True)
             with draft.open("wb") as file:
                 with suppress(FileNotFoundError):  # the record is as private as a state
-                    shutil.copymode(
-                        path if path.exists() else next(iter(self.files()), path), draft
-                    )
+                    like = path if path.exists() else next(iter(self.files()), path)
+                    shutil.copymode(like, draft)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())

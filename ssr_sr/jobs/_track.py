@@ -33,7 +33,11 @@ from ._options import only, spacing
 from .outcome import Charted, Revision
 
 # %% ../../nbs/support/jobs/track.ipynb #a1d1bc2c
-def _filled(today: Rows) -> Rows:
+_RECENT_BATCHES = 10  # that show how large a whole one is, since sizes may drift
+_MOST_SHOWN = 5  # rows in a note
+
+
+def _up_to_last_value(today: Rows) -> Rows:
     filled = np.flatnonzero(~np.isnan(today.values))
     if waiting := len(today) - (end := filled[-1] + 1 if len(filled) else 0):
         words = "left {count:#empty row}, from row {row}, for a later run"
@@ -41,12 +45,13 @@ def _filled(today: Rows) -> Rows:
     return today[:end]
 
 
-def _ready(history: Rows) -> Rows:
+def _whole_batches(history: Rows) -> Rows:
     if history.batches is None:
         return history
     starts = batch_starts(history.batches)
     sizes = np.diff([*starts, len(history)])
-    recent = sizes[len(sizes) > 2 : -1][-10:]  # the very first may have begun before the file
+    first = 1 if len(sizes) > 2 else 0  # the very first may have begun before the file
+    recent = sizes[first:-1][-_RECENT_BATCHES:]
     if not len(recent) or sizes[-1] >= recent.min():
         return history
     words = (
@@ -57,7 +62,7 @@ def _ready(history: Rows) -> Rows:
     return history[: starts[-1]]
 
 
-def _spelled(rows: Rows) -> dict[str, Any]:
+def _encoded(rows: Rows) -> dict[str, Any]:
     return {
         "values": list(map(saved.encode_number, rows.values.tolist())),
         "times": None if rows.times is None else list(map(saved.encode_label, rows.times)),
@@ -65,7 +70,7 @@ def _spelled(rows: Rows) -> dict[str, Any]:
     }
 
 
-def _unspelled(values: list[Any], times: list[Any] | None, batches: list[str]) -> Rows:
+def _decoded(values: list[Any], times: list[Any] | None, batches: list[str]) -> Rows:
     index = None if times is None else index_of(list(map(saved.decode_label, times)))
     numbers = np.array(list(map(saved.decode_number, values)))
     return Rows.saved(numbers, index, np.array(batches, object))
@@ -113,7 +118,7 @@ class Track:
 
     def history(self) -> Rows:
         """Return the saved rows."""
-        return self._counted() if self.memory.rows is None else _unspelled(**self.memory.rows)
+        return self._counted() if self.memory.rows is None else _decoded(**self.memory.rows)
 
     def standing(self) -> Charted:
         """Return the series as it is, for a run whose file has no rows of it."""
@@ -124,7 +129,7 @@ class Track:
         reading = self._in_saved_unit(reading, amend)
         if (times := as_read_today(self.history(), reading)) is not None:
             self.relabel(times)
-        memory, before, today = self.memory, self.history(), _filled(Rows.read(reading))
+        memory, before, today = self.memory, self.history(), _up_to_last_value(Rows.read(reading))
         if not len(today):
             return self.standing()
         history = today
@@ -143,7 +148,7 @@ class Track:
             memory.last_added = len(history) - len(before)
         memory.name, memory.timed = reading.series.name, reading.time is not None
         memory.unit = reading.unit or memory.unit
-        memory.rows = None if history.batches is None else _spelled(history)
+        memory.rows = None if history.batches is None else _encoded(history)
         return charted
 
     def _in_saved_unit(self, reading: Reading, amend: bool) -> Reading:
@@ -167,7 +172,7 @@ class Track:
             words = "the saved labels are now known as times, and their rows were put in time order"
             tell(Note("history-sorted", words))
         if history.batches is not None:
-            self.memory.rows = _spelled(history)
+            self.memory.rows = _encoded(history)
         with collecting():  # their notes were told when the rows came
             means = history.batch_means()[:count]
         self._start_afresh(self._spacing(means.times))
@@ -213,11 +218,8 @@ class Track:
             if not amend:
                 words = "the state follows {was:quoted}, not {now:quoted}; if it is one column "
                 raise InputError.of("other-column", words + "renamed, add {amend}", **found)
-            tell(
-                Note(
-                    "other-column", "the state now follows {now:quoted}, not {was:quoted}", **found
-                )
-            )
+            words = "the state now follows {now:quoted}, not {was:quoted}"
+            tell(Note("other-column", words, **found))
         if memory.unit and not reading.unit:
             words = (
                 "the file states no unit; its values are taken to be in {unit:quoted}, as before"
@@ -255,16 +257,18 @@ class Track:
         if unit and memory.unit not in (None, unit) and not respelled:
             raise self._other_unit(unit)
         if len(removed):
-            shown = [removed.describe(at) for at in range(min(len(removed), 5))]
-            words = "replaced or removed {count:#saved row}: {rows}" + ", ..." * (len(removed) > 5)
+            shown = [removed.describe(at) for at in range(min(len(removed), _MOST_SHOWN))]
+            words = "replaced or removed {count:#saved row}: {rows}"
+            if len(removed) > _MOST_SHOWN:
+                words += ", ..."
             tell(Note("rows-amended", words, count=len(removed), rows=", ".join(shown)))
         if not history.starts_with(before):
-            memory.amendments.append({"file": digest, "removed": _spelled(removed)})
+            memory.amendments.append({"file": digest, "removed": _encoded(removed)})
         return history
 
     def _chart(self, history: Rows, name: str | None = None) -> Charted:
         """Bring the stream into line with a history."""
-        counted, means = self._counted(), _ready(history).batch_means()
+        counted, means = self._counted(), _whole_batches(history).batch_means()
         wanted, first, revision = dataclasses.replace(means, batches=None), len(counted), None
         options = self.memory.options
         without_cycle = options.get("auto") and self.stream.chart.period == 1
@@ -283,6 +287,5 @@ class Track:
         found = seeks_cycle(options) and self.stream.chart.period > 1
         title = means.title(name or self.memory.name)
         result = dataclasses.replace(self._result, name=title, period_found=found)
-        return Charted(
-            self.memory.series, result, means.places(), first, None, False, means.batches, revision
-        )
+        series, rows = self.memory.series, means.places()
+        return Charted(series, result, rows, first, batches=means.batches, revision=revision)

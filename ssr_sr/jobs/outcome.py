@@ -161,9 +161,8 @@ class Outcome(Sequence[Charted]):
         alarming = [each for each in self if each.in_alarm()]
         if any(each.result.min_change is None for each in alarming):
             return True
-        return bool(alarming) and not {each.group for each in alarming}.isdisjoint(
-            self.results.changed
-        )
+        groups = {each.group for each in alarming}
+        return bool(groups) and not groups.isdisjoint(self.results.changed)
 
     def summary(self) -> str:
         """Say in plain words what this run added to a saved state, and then what was found."""
