@@ -116,7 +116,9 @@ class _Panel:
         for name, widget in self.inputs.items():
             widget.observe(lambda _, name=name: self.moved(name), "value")
         self.button.on_click(lambda _: self.redraw())
-        top = [*self.inputs.values(), *[widgets.HBox([self.button, self.bar])] * explorer.slow]
+        top = list(self.inputs.values())
+        if explorer.slow:
+            top.append(widgets.HBox([self.button, self.bar]))
         row = widgets.Box(top, layout={"flex_flow": "row wrap"})
         self.box = widgets.VBox([row, self.caption, self.image])
         self.functions = explorer.functions_in_reach()
@@ -183,7 +185,8 @@ class _Panel:
         self.button.disabled, self.bar.value = self.explorer.slow and not rough, 0
         try:
             text, png = self.frame(rough)
-            text += "This is a sketch from a few runs: press Run for more.\n" * bool(rough and png)
+            if rough and png:
+                text += "This is a sketch from a few runs: press Run for more.\n"
             self.caption.value = f'<pre style="{_CAPTION}">{html.escape(text)}</pre>'
             self.image.value, self.image.layout.display = png, None if png else "none"
         finally:
@@ -210,7 +213,7 @@ class Explorer:
         parameters = inspect.signature(draw).parameters
         self._draw, self.slow = draw, "steps" in parameters
         self.sketches = self.slow and "rough" in parameters
-        own = ["steps", *["rough"] * self.sketches]
+        own = ["steps", "rough"] if self.sketches else ["steps"]
         self.controls = {name: p.default for name, p in parameters.items() if name not in own}
         self._easel = Easel()
         functools.update_wrapper(self, draw, updated=())

@@ -24,7 +24,8 @@ def detector_delay(
     while len(delays) < trials:
         run += 1
         length = _run_length(make(), shift, tau, draw, np.random.default_rng([seed, run]))
-        delays += [length - tau] * (length > tau)
+        if length > tau:
+            delays.append(length - tau)
     return mean_of(np.array(delays))
 
 

@@ -22,12 +22,15 @@ def blended_arl(lengths: np.ndarray, heights: np.ndarray) -> tuple[float, float]
     return float(blend.mean()), float(blend.std(ddof=1) / math.sqrt(len(blend)))
 
 # %% ../../nbs/11_npsr_limits.ipynb #e5066a92
+_WALKS = 100_000  # which know a mean height to about 0.3%
+
+
 def ladder_heights(tuning: Tuning) -> np.ndarray:
     """Simulate how far log R_n rises above its start when it first does, after the shift."""
     alpha, beta, p = tuning
-    rng, walks, heights = np.random.default_rng(0), np.zeros(100_000), []
+    rng, walks, heights = np.random.default_rng(0), np.zeros(_WALKS), []
     while len(walks) > 10:  # the last few may wander for very long
-        positive = rng.random((len(walks), 100_000 // len(walks))) < p
+        positive = rng.random((len(walks), _WALKS // len(walks))) < p
         rate = np.where(positive, alpha, beta)
         steps = np.log(np.where(positive, 2 * p, 2 * (1 - p)) * rate)
         steps += (1 - rate) * rng.exponential(1 / rate)

@@ -23,7 +23,8 @@ from ..hindsight.relevance import Standing
 
 # %% ../../nbs/support/explain/fleet.ipynb #a4cbbcf5
 MOST_LINES = 20  # about a screen
-_MOST_NAMED, _FEW = 5, 5
+_MOST_NAMED = 5  # series in one sentence; the rest are counted
+_FEW = 5  # series, which leave room on a screen for a line on each one's data
 VERDICTS = {  # in the order in which they are told
     "changed": HEADINGS["changed"],
     "possible": "Possibly changed",
@@ -120,9 +121,8 @@ def tallies(members: Sequence[Member]) -> list[Note]:
             if verdict == "possible":
                 words = "{heading}, but among this many it could be chance: {count:,} series"
             words += "." if verdict in ("unconfirmed", "quiet") else " ({names})."
-            lines.append(
-                Note(verdict, words, heading=heading, count=len(names), names=named(names))
-            )
+            found = {"heading": heading, "count": len(names), "names": named(names)}
+            lines.append(Note(verdict, words, **found))
     return lines
 
 

@@ -16,7 +16,7 @@ from .change_points import middle_mean
 from .cycles import Cycle, find_period
 from .histories import CLEAR
 from .levels import Hindsight
-from .rank_tests import least_misfit, misfit, sign_test
+from .rank_tests import SHAPE_SAMPLE, least_misfit, misfit, sign_test
 
 # %% ../../nbs/support/hindsight/faults.ipynb #050723b3
 FEWEST = 20  # values, below which no test of dependence or shape has any power
@@ -26,7 +26,6 @@ _CORRELATED, _GIVEN_EDGES, _SOUGHT_EDGES = 2.9, 2.8, 4  # the last is the best o
 _HARMLESS = 0.1  # a correlation that changes the variance of a mean by about a fifth
 _STRONG_CYCLE = 0.3  # of the variance; steps and moves that are no cycle can explain less
 _LARGEST_BATCH, _FEWEST_BATCHES = 30, 15  # that are looked for
-_SHAPE_SAMPLE = 20_000  # values, the most that `least_misfit` looks at
 
 
 class Residuals:
@@ -97,8 +96,8 @@ class Residuals:
         n = len(residuals)
         residuals += np.random.default_rng(0).uniform(-0.5, 0.5, n) * self.past.grain.step
         # Skew must be both clear, allowing for memory, and large enough to matter.
-        bearable = max(8 * (1 + memory) / (1 - memory), min(n, _SHAPE_SAMPLE) / 200)
-        if n < _SHAPE_SAMPLE and misfit(residuals - np.median(residuals)) < bearable:
+        bearable = max(8 * (1 + memory) / (1 - memory), min(n, SHAPE_SAMPLE) / 200)
+        if n < SHAPE_SAMPLE and misfit(residuals - np.median(residuals)) < bearable:
             return None  # no need to search
         least, lean = least_misfit(residuals)
         if least < bearable:

@@ -18,6 +18,7 @@ from ._kernels import stretches as loops
 MEMORIES = (0.0, 0.3, 0.5, 0.7, 0.85, 0.9, 0.95, 0.99, 0.999, 0.9999, 0.99999)
 
 
+# The form of each penalty is derived. Its constants were measured, to keep false steps near 5%.
 def per_step(places: Any, phi: float = 0.0) -> Any:
     """Return the penalty for a step that was chosen from among so many `places`."""
     return 1.5 * np.log(places) + 6.3 - math.log(1 - phi**2)
@@ -33,7 +34,7 @@ def criterion(
 ) -> float:
     """Score a description that leaves shocks of this `variance`; lower is better."""
     penalty = steps * per_step(n, phi) + slopes * per_slope(n, phi, alone=lone_line and not steps)
-    return max(n - 4, 1) * math.log(variance) + penalty
+    return max(n - 4, 1) * math.log(variance) + penalty  # a short series' variance is a poor guess
 
 # %% ../../nbs/21_hindsight.ipynb #fd95c758
 class Partition(NamedTuple):

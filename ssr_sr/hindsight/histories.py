@@ -82,7 +82,8 @@ class Change(NamedTuple):
         return "upper" if self.after > self.before else "lower"
 
 # %% ../../nbs/support/hindsight/histories.ipynb #9ba81c4f
-CLEAR, _Z90 = 3.0, 1.645
+CLEAR = 3.0  # standard errors, as on Shewhart's chart
+_Z90 = 1.645  # those within which 90% of normal values lie
 
 
 def standard_errors(fit: Fit, values: np.ndarray) -> np.ndarray:

@@ -118,7 +118,7 @@ def estimate_theta0(
         reach = 1.5 / np.cbrt(n)
         low, high = np.sort([x * np.exp(-reach), x * np.exp(reach)], axis=0)
     else:
-        reach = 1.8 * robust_sd(x) / np.cbrt(n)
+        reach = 1.8 * robust_sd(x) / np.cbrt(n)  # the bandwidth of a box kernel
         low, high = x - reach, x + reach
     neighbours = np.searchsorted(x, high, "right") - np.searchsorted(x, low) - 1
     speed = neighbours / ((n - 1) * 2 * reach) * (np.sign(x) if detect == "scale" else 1)
