@@ -96,6 +96,7 @@ website:
           - docs/charts.md
           - docs/command-line.md
           - docs/jobs.md
+          - docs/ci.md
           - docs/files.md
           - docs/streams.md
           - docs/accuracy.md

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ssr_sr import ShiryaevRoberts, run_each
-from ssr_sr.jobs import Job
+from ssr_sr import ShiryaevRoberts, run_each, watch
+from ssr_sr.jobs import Job, chart_file
 
 Row = tuple[str, str, float, float]
 
@@ -34,6 +34,23 @@ def many_series() -> Iterator[Row]:
     ours, theirs = _race(lambda: str(run_each(chart, table)), lambda: chart.run(noise), rounds=5)
     work = "`run_each`, 1,000 series of 1,000, with its summary"
     yield work, "`run()`, a million values", ours, theirs
+    yield from fleet_from_file()
+
+
+def fleet_from_file(count: int = 2000, days: int = 365) -> Iterator[Row]:
+    """Give processor times, after one small run that loads the compiled code."""
+    values = np.random.default_rng(0).normal(100, 1, count * days).round(3)
+    dates = pd.date_range("2025-01-01", periods=days).strftime("%Y-%m-%d")
+    hosts = np.repeat([f"h{k}" for k in range(count)], days)
+    table = pd.DataFrame({"day": np.tile(dates, count), "host": hosts, "ms": values})
+    file, options = table.to_csv(index=False).encode(), {"auto": True, "by": "host", "column": "ms"}
+    str(chart_file(table[: 3 * days], **options))
+    start = time.process_time()
+    str(chart_file(file, **options))
+    middle = time.process_time()
+    watch(values)
+    work = f"{count:,} series of {days} with `--auto`, from file to summary"
+    yield work, "`watch`, as many values", middle - start, time.process_time() - middle
 
 
 def command_help() -> Iterator[Row]:
