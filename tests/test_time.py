@@ -12,7 +12,7 @@ import pytest
 
 from ssr_sr import InputError, Mixture, ShiryaevRoberts, load_stream, watch
 from ssr_sr.base.notes import collecting
-from ssr_sr.base.spacing import slots, usual_spacing
+from ssr_sr.base.spacing import slots
 from ssr_sr.files import read_series
 from ssr_sr.jobs import Job, chart_file
 
@@ -75,7 +75,6 @@ def test_any_index_of_dates_shows_its_gaps(index, period, every):
     assert caught.value.note.remedy == ("every", every)
     np.testing.assert_array_equal(seasons(index[KEPT], period, every), KEPT % period)
     np.testing.assert_array_equal(slots(index[KEPT]), KEPT)
-    assert usual_spacing(index[KEPT]).days == (1 if every == "1D" else 31)
     with collecting() as notes:
         ShiryaevRoberts(zeta=0.25, limit=9).run(pd.Series(np.arange(40) % 3 - 1.0, index[::-1]))
     assert "dates-out-of-order" in [note.kind for note in notes]
@@ -84,7 +83,7 @@ def test_any_index_of_dates_shows_its_gaps(index, period, every):
 def test_other_labels_are_no_times():
     lots = pd.MultiIndex.from_product([[2001, 2005], range(1, 6)], names=["lot", "sample"])
     for labels in (lots, pd.RangeIndex(9), pd.Index(list("abc")), None):
-        assert slots(labels) is None and usual_spacing(labels) is None
+        assert slots(labels) is None
 
 
 CHANGES = {  # the days on which the clocks changed
