@@ -73,7 +73,7 @@ def test_lines_that_go_the_same_way_are_one_change_and_others_are_two():
     bent = np.r_[0.1 * TIME[:200], 20 + 0.5 * TIME[:200]]
     peaked = np.r_[0.3 * TIME[:200], 60 - 0.3 * TIME[:200]]
     assert [it.side for it in Hindsight(bent + NOISE).level.changes] == ["upper"]
-    assert [it.side for it in Hindsight(peaked + NOISE).level.changes if it.gradual] == [
+    assert [it.side for it in Hindsight(peaked + NOISE).level.changes] == [
         "upper",
         "lower",
     ]

@@ -185,6 +185,10 @@ class History:
             abrupt = seen / jump > (0.5 if runs_on else 0)  # else no slope could tell the move
             if strength < CLEAR or abs(jump) < few * climb * elapsed or not abrupt:
                 return None
+            first, last = self.fit.starts(j)
+            turn = fitted[at + 1] - fitted[at] - (fitted[at - 1] - fitted[at - 2])
+            if first - few <= at - jump / turn <= last + few:  # the lines meet: it is only a bend
+                return None
         before, after = float(self._edges[1, j - 1]), float(self._edges[0, j])
         return Change(start, start, before, after, float(strength), j, j)
 
