@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from ssr_sr.method.scores import rank_scores
     from ssr_sr.method.ties import sequential_ranks
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 _HOMES = {
     "ShiryaevRoberts": "charts",
     "Cusum": "charts",

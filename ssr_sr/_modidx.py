@@ -1374,6 +1374,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                              'ssr_sr/hindsight/relevance.py')},
             'ssr_sr.hindsight.steady_cycles': { 'ssr_sr.hindsight.steady_cycles._best_nearby': ( 'support/hindsight/steady_cycles.html#_best_nearby',
                                                                                                  'ssr_sr/hindsight/steady_cycles.py'),
+                                                'ssr_sr.hindsight.steady_cycles._candidates': ( 'support/hindsight/steady_cycles.html#_candidates',
+                                                                                                'ssr_sr/hindsight/steady_cycles.py'),
                                                 'ssr_sr.hindsight.steady_cycles._comes_back': ( 'support/hindsight/steady_cycles.html#_comes_back',
                                                                                                 'ssr_sr/hindsight/steady_cycles.py'),
                                                 'ssr_sr.hindsight.steady_cycles._criterion': ( 'support/hindsight/steady_cycles.html#_criterion',

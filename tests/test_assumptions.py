@@ -84,7 +84,7 @@ def test_sign_test_and_interval_follow_the_binomial(rng):
 
 def test_each_kind_of_dependence_gets_its_remedy(rng):
     noise = rng.normal(size=500)
-    assert "differences" in check(noise.cumsum(), None).independence.remedy
+    assert "only a large step" in check(noise.cumsum(), None).independence.remedy
     assert "zigzag" in check(np.diff(noise), None).independence.text
     step = check(noise + 9 * (np.arange(500) >= 300), None)
     assert "rises, most clearly at position 300" in step.stability.text

@@ -31,7 +31,7 @@ class Estimate(NamedTuple):
     se: float = 0.0
 
     def __float__(self) -> float:
-        return self.value
+        return float(self.value)
 
     def __str__(self) -> str:
         if not 0 < self.se < math.inf:

@@ -100,7 +100,9 @@ def _dependence(result: Any, residuals: Residuals) -> list[Doubt]:
     chart, doubts, (slots, every) = result.chart, [], _slots(result)
     period = residuals.missed_period(chart.period, slots[residuals.past.positions])
     # The noise models take in a cycle that is too weak or unsteady to subtract.
-    if period and (not chart.autocorrelated or is_steady(result.values, slots, period)):
+    if period and (
+        not chart.autocorrelated or is_steady(result.values, slots, period, chart.period)
+    ):
         doubts.append(_season(result, period, every))
     if chart.autocorrelated:
         return doubts

@@ -47,7 +47,7 @@ def stability_finding(p_value: float, rises: bool, where: str) -> Finding:
         moves if p_value < LEVEL else "The level shows no step or trend.",
         "These values may not all be in control.",
         "Find out why the level moved, and keep only a steady stretch as in-control data. If it "
-        "wanders with no level to return to, chart the differences between successive values.",
+        "wanders with no level to return to, use a chart that allows for autocorrelation.",
     )
 
 
@@ -63,10 +63,7 @@ def _for_dependence(correlation: float, period: int | None) -> str:
         causes = "Look for over-adjustment, alternating sources or needless differencing"
         return Sentence(causes, ", or chart with ", Option("autocorrelated", True), ".")
     if correlation > _NEAR_A_WALK:
-        otherwise = (
-            "If the series has no level to return to, chart the differences between successive "
-            "values, which will show a change in drift but may miss a step in level."
-        )
+        otherwise = "With so much memory, only a large step or a change in drift can be found."
     else:
         step = max(math.ceil(math.log(_HARMLESS) / math.log(correlation)), 2)
         otherwise = f"Thin the series to one value in {step} for a scale chart or the NPSR."

@@ -7,7 +7,7 @@ __all__ = ['is_steady', 'steady_period']
 
 # %% ../../nbs/support/hindsight/steady_cycles.ipynb #309b7053
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -22,6 +22,7 @@ _CYCLES_OFF_CALENDAR = 6  # fewer could be a dozen evenly spaced steps, up and d
 _LEAST_LIKENESS = 0.75  # far cycles against neighbours: the cosine of a drift by a ninth of a cycle
 _LAGS = 3  # two make a summed walk or a pendulum white, and one more allows for noise on top
 _REACH = 6.0  # median absolute deviations, or 4 sd of the normal: where values are pulled in
+_PROMISING = 3.0  # standard deviations of chi-squared; the test itself asks for more than 4
 _CANDIDATES = 2  # from the values, and from their differences
 
 
@@ -119,6 +120,16 @@ def _best_nearby(values: np.ndarray, slots: np.ndarray, period: int) -> int:
     return period
 
 
+def _candidates(view: np.ndarray, slots: np.ndarray, longest: int) -> Iterator[int]:
+    """Yield the likeliest periods, but for those that plainly could not pass the F test."""
+    if view.any():
+        for period in likeliest_periods(view, slots, longest)[:_CANDIDATES].tolist():
+            fitted = _group_means(view, slots % period)[slots % period]
+            between, freedom = len(view) * (fitted @ fitted) / (view @ view), period - 1
+            if between > freedom + _PROMISING * math.sqrt(2 * freedom):
+                yield period
+
+
 def _usable(values: np.ndarray, slots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the latest finite values, pulled in and scaled, with their slots from 0."""
     kept = np.flatnonzero(np.isfinite(values))[-RECENT:]
@@ -126,8 +137,10 @@ def _usable(values: np.ndarray, slots: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return values / (np.ptp(values) or 1), slots[kept] - slots[kept].min()
 
 
-def is_steady(values: np.ndarray, slots: np.ndarray, period: int) -> bool:
-    """Say whether a cycle of this period passes the three tests, in as few as three turns."""
+def is_steady(values: np.ndarray, slots: np.ndarray, period: int, used: int = 1) -> bool:
+    """Say whether a period, not nearly the one `used`, passes the tests in as few as 3 turns."""
+    if abs(period - used) <= _NEARLY * used:
+        return False
     return _criterion(*_usable(values, slots), period, False, _CHANCE) < math.inf
 
 
@@ -160,10 +173,10 @@ def steady_period(values: np.ndarray, slots: np.ndarray, calendar: Sequence[int]
     if np.abs(np.diff(values, 2)).max() < 1e-9:
         return 1
     others: set[int] = set()
+    moves = _winsorised(np.diff(values, prepend=values[0]))
     for reach in (longest, len(values) // _CYCLES_OFF_CALENDAR):
-        for view in (less_moving_average(values, reach), np.diff(values, prepend=values[0])):
-            if (centred := _winsorised(view)).any():
-                others.update(likeliest_periods(centred, slots, reach)[:_CANDIDATES].tolist())
+        for view in (_winsorised(less_moving_average(values, reach)), moves):
+            others.update(_candidates(view, slots, reach))
     criteria = {1: math.inf}
     for period in calendar:
         if period <= slots[-1]:

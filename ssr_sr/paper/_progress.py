@@ -23,7 +23,7 @@ from .study import Study
 # %% ../../nbs/support/paper/progress.ipynb #dce026a9
 PROGRESS = "progress.json"
 _QUICK_TRIALS = 2000
-_SAME_STUDY = ("0.1.0",)  # earlier releases whose saved results estimate the same things
+_SAME_STUDY = ("0.1.0", "0.2.0")  # earlier releases whose results estimate the same things
 
 
 class _NotAFolder(Refusal, NotADirectoryError):
