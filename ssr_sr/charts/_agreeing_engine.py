@@ -84,6 +84,8 @@ def explain_run(
     if options.median is not None:  # it has been subtracted
         options = dataclasses.replace(options, median=0.0)
     start, stop = run.clocks[0] - first_clock, run.clocks[-1] - first_clock + 1
-    places = np.asarray(positions[start:stop])[run.clocks - run.clocks[0]]
+    places = positions[start:stop]
+    if len(places) > len(run.clocks):  # some were of seasons not yet seen
+        places = np.asarray(places)[run.clocks - run.clocks[0]]
     trace = Trace(run.values, run.values, run.values, (len(run.values) - 1, run.side))
     return explain_alarm(engine, options, trace, run.values, places, label, change=run.change)

@@ -14,11 +14,10 @@ import numpy as np
 
 from ..base.compiled import prebound
 from ._kernels import agreeing, rank_tree
-from ._kernels.cleaning import ROW, clean_latest
-from ._kernels.scoring import KNOWN_MEDIAN
+from ._kernels.cleaning import ROW
+from ._kernels.dating import find_change
 from ._kernels.steps import CUSUM_CODE
-from ._kernels.weighing import best_step, fill_residuals
-from .noise_models import KEPT, VALUES_PER_STEP, noise_models, priors
+from .noise_models import KEPT, noise_models, priors
 from .patterns import Pattern
 from .ranked import FULL, MISSING, QUIET
 
@@ -75,15 +74,6 @@ def _compiled_step(has_table: bool) -> Any:
     chart, history = np.zeros(1, agreeing.CHART), np.zeros(1, ROW)
     held = chart, _blank_models(), table, _NO_LINES, rank_tree.new_tree(), history
     return prebound(agreeing.step, held, 0.0).func
-
-
-def _best_rise(residuals: np.ndarray, from_zero: bool) -> tuple[int, float]:
-    """Return where a rise in the mean of some residuals explains most, and how much that is."""
-    n = len(residuals)
-    after = np.arange(n, 0, -1)
-    sums = np.cumsum((residuals if from_zero else residuals - residuals.mean())[::-1])[::-1]
-    sizes = sums / np.sqrt(after if from_zero else np.maximum(after * (n - after) / n, 0.5))
-    return int(sizes.argmax()), float(sizes.max() ** 2)
 
 
 class Run(NamedTuple):
@@ -240,33 +230,14 @@ class Agreeing:
         """Return the weight that each of the `noise_models` now has."""
         return self._models["weight"].copy()
 
-    def _side(self) -> int:
-        return int(np.argmax(self._chart["levels"] - self._fresh["limits"]))
-
-    def _change(self) -> int:
-        """Return the row at which the heaviest model saw a jump, or else its residuals shift.
-
-        With memory, a step shows best in its own first residual, so one near there may do better.
-        """
-        chart = self._chart[0]
-        n, model = int(chart["stored"]), self._models[chart["leader"]]
-        side = self._side()
-        clean_latest(chart, self._history, n, True)
-        if model["jump"][side] > 1 + model["evidence"][side]:
-            return int(model["jump_at"][side])
-        unit, first = max(float(chart["largest"]), 1e-290), int(chart["first"])
-        anchored = bool(chart["family"] & KNOWN_MEDIAN)
-        fill_residuals(model, self._history, first, n, unit, anchored)
-        residuals = self._history["residual"][first:n]
-        rise, gain = _best_rise(-residuals if side else residuals, anchored)
-        start = max(first, 2 * (first + rise) - n - VALUES_PER_STEP)
-        step = best_step(model, self._history, start, n, unit)
-        is_sharper = model["a1"] > 0 and step.gain > gain and step.rises == (side == 0)
-        return step.at if is_sharper else first + rise
-
     def last_run(self) -> Run:
         """Return what led to the alarm that was just raised."""
         first = self._chart["first"][0]
         rows = self._history[first : self._chart["stored"][0]]
-        side = ("upper", "lower")[self._side()]
-        return Run(rows["clock"].copy(), rows["value"].copy(), side, self._change() - first)
+        side, change = find_change(self._chart, self._models, self._history)
+        return Run(
+            rows["clock"].copy(),
+            rows["value"].copy(),
+            ("upper", "lower")[side],
+            int(change - first),
+        )

@@ -24,6 +24,7 @@ from ..mixture import cell
 from ssr_sr.method.noise_models import (
     FIRST_WEIGHING,
     LASTING,
+    MOST_STEPS,
     jump_evidence,
     next_weighing,
     residual,
@@ -156,7 +157,8 @@ def _weigh(chart: Any, models: Any, history: Any) -> None:
     for model in models:
         model.likelihood = -math.inf
         if model.awake or review:
-            model.likelihood = model_likelihood(chart, model, history, n, unit)
+            most = MOST_STEPS if model.awake or model.a1 == model.b == 0 else 1
+            model.likelihood = model_likelihood(chart, model, history, n, unit, most)
         best = max(best, model.likelihood)
     total = 0.0
     for model in models:

@@ -84,14 +84,14 @@ WEIGHING = [("cuts", "i8", MOST_STEPS + 2)]
 
 
 @kernel
-def model_likelihood(state: Any, model: Any, history: Any, n: int, unit: float) -> float:
-    """Return the log likelihood of `n` cleaned rows, with as many steps as pay for themselves."""
+def model_likelihood(state: Any, model: Any, history: Any, n: int, unit: float, most: int) -> float:
+    """Return the log likelihood of `n` cleaned rows, with up to `most` steps, if they pay."""
     whole = best_step(model, history, 0, n, unit)
     floor = max(_CANCELLED * whole.squares, n * RESOLUTION**2)
     squares, cost, cuts = whole.squares, 0.0, state.cuts
     likelihood = log_likelihood(n, max(squares, floor), whole.level_information)
     cuts[0], cuts[1], best = 0, n, whole
-    for pieces in range(1, 1 + min(max(n // VALUES_PER_STEP, 1), MOST_STEPS)):
+    for pieces in range(1, 1 + min(max(n // VALUES_PER_STEP, 1), most)):
         if pieces > 1:
             best, squares = Fit(0.0, 1.0, 0, 0.0, 1.0, False), 0.0
             for piece in range(pieces):
