@@ -58,9 +58,9 @@ def chart_file(
         with part.charting():
             own, means = baselines_for(part.key, baselines), Rows.read(part.reading).batch_means()
             designed = shared or make_chart(paced(options, part, parts), **own)
-            keywords = part.run_options(options)
-            designed, keywords["every"] = with_cycle(options | keywords, designed, means.series())
-            result = designed.run(means.series(), **keywords, **part.run_options(options, VERDICT))
+            series, keywords = means.series(), part.run_options(options)
+            designed, keywords["every"] = with_cycle(options | keywords, designed, series)
+            result = designed.run(series, **keywords, **part.run_options(options, VERDICT))
         name, found = means.title(part.reading.series.name), designed.period > 1
         result = dataclasses.replace(result, name=name, period_found=found and seeks_cycle(options))
         places, phase1 = means.places(), own.get("phase1")

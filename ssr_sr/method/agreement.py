@@ -54,6 +54,13 @@ def _blank_chart(exact: Any, is_mixture: bool) -> np.ndarray:
     return chart
 
 
+@functools.lru_cache(maxsize=16)
+def _opening(exact: bytes, fields: np.dtype, is_mixture: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Return a blank chart and its first weights, which the series of a fleet share."""
+    chart = _blank_chart(np.frombuffer(exact, fields)[0], is_mixture)
+    return chart, np.array(priors(_NEGLIGIBLE / chart["negligible"][0]))
+
+
 @functools.cache
 def _blank_models() -> np.ndarray:
     listed = list(noise_models().values())
@@ -118,9 +125,9 @@ class Agreeing:
     def __init__(
         self, exact: np.ndarray, table: Any, lines: np.ndarray | None = None, period: int = 1
     ):
-        self._fresh, self._period = _blank_chart(exact[0], lines is not None), period
-        self._chart, self._models = self._fresh.copy(), _blank_models().copy()
-        self._priors = np.array(priors(_NEGLIGIBLE / self._fresh["negligible"][0]))
+        self._fresh, self._priors = _opening(exact[:1].tobytes(), exact.dtype, lines is not None)
+        self._chart, self._models = np.empty_like(self._fresh), np.empty_like(_blank_models())
+        self._period = period
         self._tree, self._history = rank_tree.new_tree(len(self._models)), np.zeros(256, ROW)
         lines = _NO_LINES if lines is None else lines
         self._held = self._chart, self._models, table, lines, self._tree, self._history

@@ -53,7 +53,7 @@ def without_extremes(values: np.ndarray) -> np.ndarray:
 def less_moving_average(values: np.ndarray, period: int) -> np.ndarray:
     """Subtract the centred mean of one cycle, continued as a straight line at each end."""
     period = min(period, len(values))
-    sums = np.r_[0, np.cumsum(values)]
+    sums = np.concatenate([[0], values.cumsum()])
     means = (sums[period:] - sums[:-period]) / period
     if period % 2 == 0 and len(means) > 1:
         means = (means[1:] + means[:-1]) / 2
