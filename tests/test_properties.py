@@ -89,7 +89,7 @@ def test_columns_subtracted_by_the_user_keep_their_ties(x, level):
     np.testing.assert_array_equal(subtracted.scores, CHARTS["sr"].run(x).scores)
 
 
-@pytest.mark.parametrize("name", ["sr", "cusum", "primed", "npsr", "mixture", "seasons and memory"])
+@pytest.mark.parametrize("name", ["sr", "cusum", "primed", "npsr", "mixture", "seasons"])
 @given(x=hundredths)
 def test_a_restart_is_a_fresh_chart(name, x):
     result = CHARTS[name].run(x, restart=True)
