@@ -63,7 +63,7 @@ def _placed(labels: Any, every: str, period: int) -> np.ndarray:
         elif step < DAY:
             later |= np.diff(passed) > 0
         else:  # a fixed time in UTC may cross the local midnight
-            later |= (np.diff(passed) > 0) & (np.diff(clock.offsets) != np.timedelta64(0))
+            later |= (np.diff(passed) > 0) & (np.diff(clock.offsets) != 0 * SECOND)
     elif step is not None and step < DAY and not later.all():
         if_set_back = nearest_steps(passed_seconds(clock)[1:] + _HOUR, step)
         later |= may_change_clocks(clock.wall[1:]) & (if_set_back > slots[:-1])
