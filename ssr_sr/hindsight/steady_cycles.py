@@ -178,20 +178,20 @@ def steady_period(values: np.ndarray, slots: np.ndarray, calendar: Sequence[int]
     values, slots = _usable(values, slots)
     if np.abs(np.diff(values, 2)).max() < 1e-9:
         return 1
-    others: set[int] = set()
-    moves = _winsorised(np.diff(values, prepend=values[0]))
-    for reach in (longest, len(values) // _CYCLES_OFF_CALENDAR):
-        for view in (_winsorised(less_moving_average(values, reach)), moves):
-            others.update(_candidates(view, slots, reach))
     criteria = {1: math.inf}
     for period in calendar:
         if period <= slots[-1]:
             criteria[period] = _criterion(values, slots, period, True, _CHANCE / len(calendar))
     by_calendar = min(criteria, key=criteria.__getitem__)
-    for period in sorted(others):
-        if all(abs(period - usual) > _NEARLY * usual for usual in calendar):
-            criteria[period] = _criterion(values, slots, period, False, _CHANCE / longest)
-    best = min(criteria, key=criteria.__getitem__)
+    moves = _winsorised(np.diff(values, prepend=values[0]))
+    for reach in (len(values) // _CYCLES_OFF_CALENDAR, longest):
+        views = _winsorised(less_moving_average(values, reach)), moves
+        for period in sorted({it for view in views for it in _candidates(view, slots, reach)}):
+            if all(abs(period - usual) > _NEARLY * usual for usual in calendar):
+                criteria[period] = _criterion(values, slots, period, False, _CHANCE / longest)
+        best = min(criteria, key=criteria.__getitem__)
+        if best == by_calendar:  # longer periods are tried only as rivals to one that was found
+            break
     if best == by_calendar or best * _CYCLES_OFF_CALENDAR > slots[-1] + 1:
         return by_calendar
     return _best_nearby(values, slots, best)
