@@ -1,4 +1,4 @@
-"""The figures in docs/results.md, from simulated data through run(). Each part takes minutes.
+"""The figures in docs/accuracy.md, from simulated data through run(). Each part takes minutes.
 
 python benchmarks/answers.py intervals [RUNS]    # coverage and width of an alarm's intervals
 python benchmarks/answers.py levels [RUNS]       # steps found, and steps invented

@@ -112,7 +112,7 @@ def test_the_plot_joins_few_points_and_draws_slopes_and_the_cycle():
     data, statistic, *_ = result.plot().axes
     points, cycle = data.lines
     assert points.get_linestyle() == "-" and np.std(cycle.get_ydata() - x) < 1.2
-    ((_, first), (_, last)) = data.collections[0].get_segments()[0]
+    ((_, first), *_, (_, last)) = data.collections[0].get_segments()[0]
     assert last - first == pytest.approx(119 * result.levels[0].slope)
     assert data.get_title().startswith("Changed: the level has been rising by 0.5")
     assert {text.get_text() for text in statistic.texts} == {"alarm limit"}

@@ -1,13 +1,14 @@
 """Levels in hindsight on simulated data, and the story that the summary tells from them."""
 
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import signal
 
-from ssr_sr import Cusum, Mixture, ShiryaevRoberts, datasets
+from ssr_sr import Cusum, Mixture, ShiryaevRoberts, datasets, watch
 from ssr_sr.base.notes import collecting
 from ssr_sr.hindsight.levels import Hindsight
 
@@ -227,3 +228,32 @@ def test_a_jump_in_a_walk_is_told_as_it_happened_and_not_by_the_means(seed):
     moves[200] = -25
     (change,) = (it for it in Hindsight(moves.cumsum()).level.changes if it.end == 200)
     assert change.after - change.before == pytest.approx(-25)
+
+
+def test_the_line_that_looks_most_like_a_step_is_seldom_told_as_one(rng):
+    count = sum(Hindsight(x + np.arange(200) / 200).level.last for x in rng.normal(size=(300, 200)))
+    assert count <= 15 + 2.5 * (15 * 0.95) ** 0.5
+
+
+def test_a_step_on_a_gentle_line_is_not_told_as_a_staircase(rng):
+    series = [np.arange(300) / 100 + stepped(rng, [0, 2.5], 150) for _ in range(40)]
+    shapes = [[it.gradual for it in Hindsight(x).level.changes] for x in series]
+    assert shapes.count([True, False, True]) >= 37 - 2.5 * (37 * 0.075) ** 0.5
+
+
+def test_a_step_has_first_claim_on_an_alarm_before_the_slope_that_follows(rng):
+    result = watch(np.arange(300) / 100 + stepped(rng, [0, 6], 150))
+    assert re.search(r"at position 150\. Alarm at position 15\d, upper", str(result))
+
+
+def test_a_wandering_level_is_told_by_where_it_is_now_and_not_by_its_mean():
+    x = 100 + np.random.default_rng(3).normal(size=120).cumsum()
+    first = str(UNKNOWN.run(x)).splitlines()[0]
+    assert first.startswith("No steady level") and first.endswith("wandering alone could do that.")
+    told = re.search(r"between (\S+) and (\S+) .* now about (\S+); that is (\S+) ", first).groups()
+    truth = x.min(), x.max(), x[-1], abs(x[-1] - x[0])
+    assert [float(it) for it in told] == pytest.approx(truth, abs=0.5)
+
+
+def test_a_fall_that_leaves_something_is_not_a_hundred_percent(rng):
+    assert "(over 99%) below" in str(UNKNOWN.run(stepped(rng, [1e4, 10], 30)))

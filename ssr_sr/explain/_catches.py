@@ -37,6 +37,11 @@ def _holds_on(history: History, change: Change | None, alarm: Any) -> bool:
     return bool(history.shifted[j]) and side == alarm.side
 
 
+def _catches(history: History, change: Change, latest_start: int, alarm: Any) -> bool:
+    reach = min(latest_start + alarm.index - alarm.change_index, history.bounds[change.last + 1])
+    return alarm.change_index <= reach + _SLACK or _holds_on(history, change, alarm)
+
+
 def match_alarms(facts: Facts, history: History) -> Catches:
     """Sort a result's alarms by the changes in the `history` that its chart watches."""
     found, changes = Catches({}, [], [], None), history.changes if facts.alarms else []
@@ -47,15 +52,12 @@ def match_alarms(facts: Facts, history: History) -> Catches:
     for alarm in facts.alarms:
         rivals = sides[alarm.side]
         begun = bisect.bisect(rivals, alarm.index, key=lambda k: starts[k][0])
-        change = changes[rivals[begun - 1]] if begun else None
-        holds = _holds_on(history, change, alarm)
-        reaches = False
-        if change:
-            latest = starts[rivals[begun - 1]][1] + alarm.index - alarm.change_index
-            reaches = alarm.change_index <= min(latest, history.bounds[change.last + 1]) + _SLACK
-        if change and change not in found.caught and (holds or reaches):
-            found.caught[change] = alarm
-        elif holds:
+        latest = rivals[max(begun - 2, 0) : begun]
+        latest = [k for k in latest if changes[k].start == changes[latest[-1]].start]
+        free = [k for k in latest if changes[k] not in found.caught]
+        if caught := [k for k in free if _catches(history, changes[k], starts[k][1], alarm)]:
+            found.caught[changes[caught[0]]] = alarm
+        elif _holds_on(history, changes[latest[-1]] if latest else None, alarm):
             found.repeats.append(alarm)
         else:
             found.unexplained.append(alarm)

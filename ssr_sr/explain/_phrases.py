@@ -64,7 +64,9 @@ class Phrases:
         size, (low, high) = abs(change.after - change.before), history.interval(change.last)
         text = rounded(size, max(size / 10, 3 * (high - low)))
         percent = self.percent(history, change)
-        return text if percent is None or percent >= 1000 else f"{text} ({rounded(abs(percent))}%)"
+        if percent is None or percent >= 1000:
+            return text
+        return f"{text} ({'over 99' if -100 < percent <= -99.5 else rounded(abs(percent))}%)"
 
     def percent(self, history: History, change: Change) -> float | None:
         """Return a change in percent; None if the data's zero is not their least."""

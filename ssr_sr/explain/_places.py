@@ -62,7 +62,7 @@ class Places(NamedTuple):
         return labels if self.rows and not in_file else f"{labels} ({numbers})"
 
 # %% ../../nbs/support/explain/places.ipynb #1b774814
-_LARGE = {"million": 1e6, "billion": 1e9, "trillion": 1e12}
+_LARGE = {"million": 1e6, "billion": 1e9, "trillion": 1e12, "quadrillion": 1e15}
 
 
 def rounded(value: float, within: float = math.inf, sign: str = "-") -> str:

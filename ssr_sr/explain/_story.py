@@ -97,15 +97,14 @@ def change_lines(say: Phrases, history: History, catches: Catches) -> list[Note]
 
 def how_sure(say: Phrases, history: History) -> list[Note]:
     """Give the intervals of a flat last stretch that is a change, and any rival description."""
-    last, rival, lines = len(history.bounds) - 2, history.rival_step, []
+    last, rival, lines = history.last, history.rival_step, []
     if history.standing and not history.fit.cut.sloped[last]:
         low, high = (say.value(history, last, end) for end in history.interval(last))
         words = "With 90% confidence the {what} is now {bounds}"
         words += ", and it got there {when}." if last else "."
         when = say.somewhere(history.starts(last)) if last else None
-        what = "spread" if history.of_spread else "level"
         bounds = low if low == high else f"{low} to {high}"
-        lines.append(Note("sure", words, what=what, bounds=bounds, when=when))
+        lines.append(Note("sure", words, what=history.what, bounds=bounds, when=when))
     if rival is not None:
         words = "A gradual change" if last else "A sudden change at about {at}"
         lines.append(Note("rival", words + " would fit almost as well.", at=say.place(rival)))
@@ -126,7 +125,7 @@ def _cause(say: Phrases, alarms: list[Any]) -> str:
     assert past is not None
     if say.facts.design.in_spread and past.level.changes:
         return "the level has moved, which a scale chart can take for a change in spread."
-    if past.wanders and not say.facts.design.in_spread:
+    if past.level.wanders and not say.facts.design.in_spread:
         return f"{they} may mark only a turn in the wandering."
     spread = past.spread
     wider = spread.shifted & (spread.ends[1] > spread.origin)
@@ -167,6 +166,6 @@ def alarm_lines(say: Phrases, history: History, catches: Catches) -> list[Note]:
         if len(alarms) == 1:
             which = _lone(say, alarms[0])
         words = "{which}. No lasting change in the {what} stands out there: {cause}"
-        what, cause = "spread" if history.of_spread else "level", _cause(say, unexplained)
-        lines.append(Note("unconfirmed", words, which=which, what=what, cause=cause))
+        cause = _cause(say, unexplained)
+        lines.append(Note("unconfirmed", words, which=which, what=history.what, cause=cause))
     return lines

@@ -54,9 +54,8 @@ class Summary:
         say, history, catches = self.say, self.history, self.catches
         if not history:
             return []
-        sure = [] if self.facts.past and self.facts.past.wanders else story.how_sure(say, history)
         return [
-            *sure,
+            *([] if history.wanders else story.how_sure(say, history)),
             *story.change_lines(say, history, catches),
             *story.alarm_lines(say, history, catches),
         ]

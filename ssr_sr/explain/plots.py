@@ -94,7 +94,9 @@ def _bands(axes: Axes, x: np.ndarray, intervals: list[Any]) -> None:
 def _draw_hindsight(axes: Axes, summary: Summary, x: np.ndarray) -> None:
     past, design, history = summary.facts.past, summary.facts.design, summary.history
     assert past and history
-    at, heights = x[past.positions], np.clip(past.level.heights, -1e300, 1e300)
+    sloped = np.repeat(past.fit.cut.sloped, np.diff(past.fit.cut.bounds))
+    heights = np.where(sloped, past.level.heights, past.level.path)
+    at, heights = x[past.positions], np.clip(heights, -1e300, 1e300)
     if design.period > 1 and not past.cycle_unknown and len(at) <= _MOST_CYCLES * design.period:
         axes.plot(at, heights + past.cycle, color=style.SKY, linewidth=0.8, label="level and cycle")
     if design.in_spread or past.spread.changes:
@@ -102,12 +104,11 @@ def _draw_hindsight(axes: Axes, summary: Summary, x: np.ndarray) -> None:
         middle, reach = heights[kept], np.minimum(past.spread.heights[kept], 1e300)
         look: Any = {"color": style.GREEN, "alpha": 0.2, "linewidth": 0, "label": "± spread"}
         axes.fill_between(at[kept], middle - reach, middle + reach, **look)
-    ends = past.level.times
-    lines = np.stack([x[ends], heights[past.positions.searchsorted(ends)]]).T
+    lines = np.split(np.column_stack([at, heights]), past.fit.cut.bounds[1:-1])  # one a stretch
     look = {"color": style.GREEN, "linewidth": 2.5, "zorder": 3, "label": "level"}
-    if past.wanders and not past.fit.cut.sloped.any() and len(lines) == 1:
-        look |= {"linewidth": 1, "linestyle": "--", "label": "mean (no steady level)"}
-    axes.add_collection(LineCollection(list(lines), **look), autolim=False)
+    if past.level.wanders and not past.fit.cut.sloped[-1]:
+        look |= {"linewidth": 1.5, "label": "level (wandering)"}
+    axes.add_collection(LineCollection(lines, **look), autolim=False)
     if len(history.changes) <= _MOST_BANDS:
         _bands(axes, x, [history.starts(it.first) for it in history.changes if it.start])
 

@@ -56,7 +56,7 @@ class Residuals:
             found = find_period(winsorised(net - middle_mean(net)), slots, 5, _STRONG_CYCLE)
         if np.std(self.past.residuals) > 1e-6:  # less is the dust of a perfect fit
             found = found or find_period(self.scaled, slots)
-        if found or not self.past.wanders:
+        if found or not self.past.level.wanders:
             return found
         moves = np.round(np.diff(net), 6)
         return find_period(winsorised(moves - middle_mean(moves)), slots[1:], least=_STRONG_CYCLE)

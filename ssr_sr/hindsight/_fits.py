@@ -159,12 +159,12 @@ def _fit_spread(level: Fit, seasons: np.ndarray | None, grain: Grain) -> Spread:
     cycle: np.ndarray | float = 1.0
     if seasons is not None and np.var(net := logs - _cycle(logs, seasons)) < np.var(logs):
         logs, cycle = net, np.exp(logs - net)
-    fit = _fit_net(logs, level.data[2], np.ones(n), Grain(), Allowances(lone_line=False))
+    fit = _fit_net(logs, level.data[2], np.ones(n), Grain(), Allowances(trends=False))
     if len(fit.cut.sloped) > 1:  # the offset steadies the logarithms of calm stretches the most
         counts, squares = np.diff(fit.cut.bounds), (logs - fit.fitted) ** 2
         own = np.add.reduceat(squares, fit.cut.bounds[:-1]) / (squares.mean() or 1)
         scales = np.repeat(np.sqrt((own + _POOLED) / (counts + _POOLED)), counts)
-        fit = _fit_net(logs, level.data[2], scales, Grain(), Allowances(lone_line=False))
+        fit = _fit_net(logs, level.data[2], scales, Grain(), Allowances(trends=False))
     shape, counts = np.exp(fit.fitted), np.diff(fit.cut.bounds)
     capped = np.minimum(np.abs(shocks), np.maximum(_CAP * shape * cycle, _JUMPS * grain.jump))
     variances = np.add.reduceat((capped / shape / cycle) ** 2, fit.cut.bounds[:-1]) / counts
@@ -213,7 +213,7 @@ def fit_both(
         if np.mean(np.abs(scales / before - 1) >= 0.1) < 0.001:  # too little to change a verdict
             break
         if len(spread.fit.cut.sloped) > 1:
-            allow = Allowances(choices=_choices(spread.fit), lone_line=False)
+            allow = Allowances(choices=_choices(spread.fit), trends=False)
         cut, level = level.cut, _fit_level(values, times, seasons, scales, grain, allow)
         same = np.array_equal(cut.bounds, level.cut.bounds) and cut.phi == level.cut.phi
         if same and np.array_equal(cut.sloped, level.cut.sloped):

@@ -24,16 +24,20 @@ def per_step(places: Any, phi: float = 0.0) -> Any:
     return 1.5 * np.log(places) + 6.3 - math.log(1 - phi**2)
 
 
-def per_slope(n: int, phi: float = 0.0, alone: bool = False) -> float:
-    """Return the further penalty for a line, which is less if it is `alone` in its series."""
-    return 2 * math.log(n) - 2 + (0 if alone else 10 * (1 - phi))
+def per_slope(n: int, phi: float = 0.0, trend: bool = False) -> float:
+    """Return the further penalty for a line. In a `trend` all stretches slope, and it is less."""
+    return (1 + phi / 2) * math.log(n) + 0.5 + (0 if trend else 14 * (1 - phi))
+
+
+_PER_BREAK = 2.0  # more for each step in a trend; with none, 1 staircase in 30 is lost to it
 
 
 def criterion(
-    n: int, variance: float, steps: int, slopes: int, phi: float = 0.0, lone_line: bool = True
+    n: int, variance: float, steps: int, slopes: int, phi: float = 0.0, trends: bool = True
 ) -> float:
     """Score a description that leaves shocks of this `variance`; lower is better."""
-    penalty = steps * per_step(n, phi) + slopes * per_slope(n, phi, alone=lone_line and not steps)
+    trend = trends and slopes > steps
+    penalty = steps * (per_step(n, phi) + _PER_BREAK * trend) + slopes * per_slope(n, phi, trend)
     return max(n - 4, 1) * math.log(variance) + penalty  # a short series' variance is a poor guess
 
 # %% ../../nbs/21_hindsight.ipynb #fd95c758
@@ -63,15 +67,17 @@ def cheapest(
     variance: float,
     choices: np.ndarray | None = None,
     shortest: int = loops.SHORTEST,
+    trend: bool = False,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the best bounds, and which stretches slope, if the noise is known."""
     n = data.shape[1]
     sums, costs = np.empty((loops.ROWS, loops.MOST_STARTS)), np.empty(loops.MOST_STARTS)
     lasts = np.empty((2, n), np.int64)
     steps = np.full(n, variance) * per_step(n if choices is None else choices, phi)
-    count = loops.cheapest_partition(
-        data, phi, steps, variance * per_slope(n, phi), shortest, sums, costs, lasts
-    )
+    slope = variance * per_slope(n, phi, trend)
+    if trend:  # every stretch pays for a slope, and so takes one
+        steps, slope = steps + slope + variance * _PER_BREAK, 0.0
+    count = loops.cheapest_partition(data, phi, steps, slope, shortest, sums, costs, lasts)
     return np.append(lasts[0, -count:], n), lasts[1, -count:] > 0
 
 # %% ../../nbs/21_hindsight.ipynb #93dd64cc
@@ -92,15 +98,15 @@ class Allowances(NamedTuple):
         Variance that clipping has taken out of the values.
     choices : ndarray, optional
         For each start, how many it was chosen from, where other evidence narrows that down.
-    lone_line : bool
-        Whether one line through the whole series is cheaper than other lines.
+    trends : bool
+        Whether slopes are cheaper when every stretch has one.
     """
 
     least: float = 1e-200
     step: float = 0.0
     hidden: float = 0.0
     choices: np.ndarray | None = None
-    lone_line: bool = True
+    trends: bool = True
 
 
 def best_partition(data: np.ndarray, allow: Allowances | None = None) -> Partition:
@@ -122,7 +128,7 @@ def best_partition(data: np.ndarray, allow: Allowances | None = None) -> Partiti
     >>> best_partition(np.array([x, np.ones(40), np.arange(40)])).bounds.tolist()
     [0, 20, 40]
     """
-    n, (least, step, hidden, choices, lone_line) = data.shape[1], allow or Allowances()
+    n, (least, step, hidden, choices, trends) = data.shape[1], allow or Allowances()
     memories = [phi for phi in MEMORIES if phi <= 1 - 1 / n]  # none that outlasts the series
 
     def scored(bounds: np.ndarray, sloped: np.ndarray) -> Partition:
@@ -132,7 +138,7 @@ def best_partition(data: np.ndarray, allow: Allowances | None = None) -> Partiti
             sums = stretch_sums(data, bounds, phi)
             squares = float(np.where(sloped, sums[loops.LINE], sums[loops.FLAT]).sum())
             variance = max(squares / n + hidden, least)
-            score = criterion(n, variance, steps, int(sloped.sum()), phi, lone_line) - refund
+            score = criterion(n, variance, steps, int(sloped.sum()), phi, trends) - refund
             if score >= best.score:  # a sum of squares is a parabola in phi
                 break
             best = Partition(score, bounds, sloped, phi, variance)
@@ -146,12 +152,16 @@ def best_partition(data: np.ndarray, allow: Allowances | None = None) -> Partiti
     jitter = float(np.mean(data[1, 1:] * np.diff(data[0]) ** 2)) / 2
     starts = [(phi, max((1 + phi) * jitter + hidden, least)) for phi in memories if phi < whole.phi]
     tried: list[tuple[float, float]] = []
+    coarse = step**2 / 4  # the most variance that two values a step apart can have
     for phi, variance in [(whole.phi, whole.variance), *starts]:
         while not any(phi == p and abs(variance / v - 1) < _SAME for p, v in tried):
             tried.append((phi, variance))
-            coarse = step**2 / 4  # the most that two values a step apart can have
             if variance < coarse and (long := loops.SHORTEST * step**2 / variance) < n / 2:
                 found.append(scored(*cheapest(data, phi, variance, choices, int(long))))
             found.append(scored(*cheapest(data, phi, max(variance, coarse), choices)))
             phi, variance = found[-1].phi, found[-1].variance
-    return min(found, key=lambda it: it.score)
+    best = min(found, key=lambda it: it.score)
+    if not trends or len(best.sloped) == 1:
+        return best
+    lines = cheapest(data, best.phi, max(best.variance, coarse), choices, trend=True)
+    return min(best, scored(*lines), key=lambda it: it.score)

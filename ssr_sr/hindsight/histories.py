@@ -115,13 +115,19 @@ class History:
     of_spread : bool
     opening : int
         With no median, the origin is a mean over at least this many values, such as one cycle.
-    extremes : (float, float)
-        No end of a line is told as lying beyond these.
-    traced : ndarray, optional
-        Values with so much memory that they, and not a line, say where a slope begins and ends.
-    wandering : ndarray of bool, optional
-        The stretches that have no level to speak of. A step to or from one is told by its `traced`
-        values, since the means on either side may even differ the other way.
+    path : ndarray, optional
+        Where the level stood at each value, if that is not always on its stretch's line.
+    wanders : bool
+        Whether the last stretch has too much memory for its mean to be called a level.
+
+    Attributes
+    ----------
+    ends, times : ndarray
+        The `path` and the position at the first (row 0) and last (row 1) value of each stretch.
+    bounds : list of int
+        Stretch j is at the positions ``bounds[j]:bounds[j + 1]``.
+    origin : float
+        What changes are measured from.
     """
 
     def __init__(
@@ -133,20 +139,15 @@ class History:
         median: tuple[float, float] | None = None,
         of_spread: bool = False,
         opening: int = 1,
-        extremes: tuple[float, float] = (0.0, math.inf),
-        traced: np.ndarray | None = None,
-        wandering: np.ndarray | bool = False,
+        path: np.ndarray | None = None,
+        wanders: bool = False,
     ):
         self.fit, self.heights, self.of_spread, self.margins = fit, heights, of_spread, margins
         self._at = np.array([fit.cut.bounds[:-1], fit.cut.bounds[1:] - 1])  # first and last values
         self.times = fit.data[2, self._at].astype(int)
         self._errors = standard_errors(fit, fit.data[0])[::2]
-        self.ends = heights[self._at]
-        if traced is not None:
-            self.ends = np.where(fit.cut.sloped, traced[self._at], self.ends)
-        self.ends = self._edges = np.clip(self.ends, *extremes)
-        if traced is not None:
-            self._edges = np.where(wandering, np.clip(traced[self._at], *extremes), self.ends)
+        self.path, self.wanders = heights if path is None else path, wanders
+        self.ends, self.last = self.path[self._at], len(fit.cut.sloped) - 1
         self.bounds = [0, *self.times[0, 1:].tolist(), length]
         self.origin, origin, error = float(self.ends[0, 0]), fit.fitted[0], self._errors[0, 0]
         self._from_first = not median and opening <= fit.cut.bounds[1]
@@ -165,6 +166,11 @@ class History:
             lean, count = (np.add.reduceat(it, self._at[0]) for it in (signs, np.abs(signs)))
             enough = np.minimum(_Z90 * np.sqrt(count), np.diff(fit.cut.bounds))
             self._apart &= fit.cut.sloped | (lean * np.sign(self._distances) >= enough)
+
+    @property
+    def what(self) -> str:
+        """Either "level" or "spread"."""
+        return "spread" if self.of_spread else "level"
 
     def _step(self, j: int) -> Change | None:
         """Return the step into stretch j, unless it is only a part of a slope."""
@@ -189,7 +195,7 @@ class History:
             turn = fitted[at + 1] - fitted[at] - (fitted[at - 1] - fitted[at - 2])
             if first - few <= at - jump / turn <= last + few:  # the lines meet: it is only a bend
                 return None
-        before, after = float(self._edges[1, j - 1]), float(self._edges[0, j])
+        before, after = float(self.ends[1, j - 1]), float(self.ends[0, j])
         return Change(start, start, before, after, float(strength), j, j)
 
     def _slope(self, j: int, steps: list[Change | None]) -> Change:
@@ -246,18 +252,17 @@ class History:
     @property
     def standing(self) -> Change | None:
         """The move from the `origin` to the end, if it is clear or is still going on."""
-        last = len(self.bounds) - 2
-        if not (self.shifted[last] or self.fit.cut.sloped[last]):
+        if not (self.shifted[-1] or self.fit.cut.sloped[-1]):
             return None
         latest = self.changes[-1] if self.changes else None
-        strength = abs(float(self._distances[1, last]))
-        if latest and (len(self.changes) == 1 and self._from_first or not self.shifted[last]):
+        strength = abs(float(self._distances[1, -1]))
+        if latest and (len(self.changes) == 1 and self._from_first or not self.shifted[-1]):
             strength = latest.strength
         return self.move(self.origin, strength)
 
     def move(self, before: float, strength: float) -> Change:
         """Return the move from some height to the end, dated by the latest change."""
-        last, latest = len(self.bounds) - 2, self.changes[-1] if self.changes else None
+        last, latest = self.last, self.changes[-1] if self.changes else None
         first = latest.first if latest and latest.last == last else last
         end = int(self.times[1, last]) if self.fit.cut.sloped[last] else self.bounds[first]
         now = float(self.ends[1, last])
@@ -309,4 +314,4 @@ class History:
     @property
     def stretches(self) -> list[Level]:
         """Every stretch."""
-        return [self.stretch(j) for j in range(len(self.bounds) - 1)]
+        return [self.stretch(j) for j in range(self.last + 1)]

@@ -8,6 +8,7 @@ __all__ = ['Hindsight']
 # %% ../../nbs/support/hindsight/levels.ipynb #2dab46e9
 import functools
 import math
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
@@ -128,18 +129,12 @@ class Hindsight:
             margins *= np.abs((fit.net - heights) * kept).max() > _DUST  # or there is no noise
             heights = np.where(np.abs(heights) < _HUGE / 2, heights, heights * math.inf) * self.unit
             median = None if self.median is None else (self.median, self.median / self.unit)
-            traced = np.where(kept, fit.net * self.unit, heights)
-            return History(
-                fit,
-                heights,
-                margins,
-                self.length,
-                median,
-                opening=self.period,
-                extremes=(self.values.min(), self.values.max()),
-                traced=traced if fit.cut.phi >= _WANDERING else None,
-                wandering=self._wandering,
-            )
+            phi = fit.cut.phi
+            wandering = (phi >= _WANDERING) & (counts * (1 - phi) / (1 + phi) < _FEW_INDEPENDENT)
+            path = np.where(np.repeat(wandering, counts) * kept, fit.net * self.unit, heights)
+            path = np.clip(path, self.values.min(), self.values.max())  # a line may overshoot
+            shape: Any = {"opening": self.period, "path": path, "wanders": bool(wandering[-1])}
+            return History(fit, heights, margins, self.length, median, **shape)
 
     @functools.cached_property
     def spread(self) -> History:
@@ -152,16 +147,6 @@ class Hindsight:
                 sds *= np.nan_to_num(np.std(clipped.net - clipped.fitted) / np.std(clipped.shocks))
             margins = standard_errors(fit, fit.data[0])[1] / _LOG_GAIN
             return History(fit, sds * self.unit, margins, self.length, of_spread=True)
-
-    @property
-    def _wandering(self) -> np.ndarray:
-        phi, counts = self.fit.cut.phi, np.diff(self.fit.cut.bounds)
-        return (phi >= _WANDERING) & (counts * (1 - phi) / (1 + phi) < _FEW_INDEPENDENT)
-
-    @property
-    def wanders(self) -> bool:
-        """Whether the last stretch has too much memory for its mean to be called a level."""
-        return bool(self._wandering[-1])
 
     def standing(self, of_spread: bool = False) -> Change | None:
         """Return the change that stands now: in the level, else in the spread; or `of_spread`."""

@@ -11,6 +11,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..base.arguments import number
 from ..base.notes import InputError, Option
 from .histories import CLEAR, Change, History
@@ -41,8 +43,10 @@ _ROUNDING = 1e-9  # relative; what arithmetic may add to or take from a move
 
 def present(history: History) -> tuple[float, float]:
     """Return a history's last height, and its standard error (for a spread, of its log)."""
-    lever = 2 if history.fit.cut.sloped[-1] else 1
-    return float(history.ends[1, -1]), lever * float(history.margins[-1])
+    start = history.fit.cut.bounds[-2]
+    lever = 2 if history.fit.cut.sloped[-1] else 1  # a line's end is half as sure as its middle
+    drift = np.std((history.path - history.heights)[start:]) if history.wanders else 0.0
+    return float(history.ends[1, -1]), math.hypot(lever * history.margins[-1], drift)
 
 
 def _since_report(history: History, before: float, error: float) -> Change | None:
@@ -68,7 +72,7 @@ class Standing(NamedTuple):
     @property
     def what(self) -> str:
         """Either "level" or "spread"."""
-        return "spread" if self.history.of_spread else "level"
+        return self.history.what
 
 
 def standing_changes(
