@@ -8,13 +8,11 @@ __all__ = ['HEADINGS', 'state', 'moved', 'capital', 'reasons_to_wait', 'answer']
 # %% ../../nbs/support/explain/answers.ipynb #8ab38234
 import math
 
-import numpy as np
-
 from ..base.notes import Note, Option
 from ._catches import Catches
 from ._phrases import Phrases
 from ._places import rounded
-from ..hindsight.histories import Change, History
+from ..hindsight.histories import History
 from ..hindsight.levels import Hindsight
 from ..hindsight.relevance import Standing
 
