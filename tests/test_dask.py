@@ -87,7 +87,7 @@ def test_npsr_arl(executor):
 def test_npsr_limit(executor):
     design = {"alpha": 0.86, "beta": 1.155, "p": 0.599, "arl0": 21}
     remote = NPSR(**design, executor=executor).limit
-    npsr_limits._recent.clear()  # or the second call would only remember the first
+    npsr_limits._remembered.cache_clear()  # or the second call would only remember the first
     assert NPSR(**design).limit == remote
 
 

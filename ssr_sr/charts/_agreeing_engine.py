@@ -7,74 +7,32 @@ __all__ = ['AgreeingEngine', 'explain_run']
 
 # %% ../../nbs/support/charts/agreeing_engine.ipynb #843b06e0
 import dataclasses
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from ._base_engine import BaseEngine
 from .alarms import Alarm, explain_alarm
-from ..design.experiments import ranked_delays
-from ..hindsight.change_points import least_squares
 from ..method.agreement import Agreeing, Run
-from ..method.engines import Change, Engine, Scale, Trace, trace_by_feeding
+from ..method.engines import Engine, Trace
 from ..method.options import Options
-from ..method.recursions import Limits
-from ..method.score_choice import Score
 
 # %% ../../nbs/support/charts/agreeing_engine.ipynb #8920ac8d
-class AgreeingEngine(NamedTuple):
-    """An `exact` engine made to allow for autocorrelation and a cycle, as an `Engine`."""
+class AgreeingEngine(BaseEngine):
+    """An `exact` engine made to allow for autocorrelation and a cycle.
 
-    exact: Any
-    period: int = 1
+    It has no reference values, which would not be the neighbours of the first observation.
+    """
 
-    @property
-    def limits(self) -> Limits:
-        """Those of the exact chart."""
-        return self.exact.limits
+    autocorrelated, largest_block = True, 500
 
-    @property
-    def score(self) -> Score:
-        """That of the exact chart."""
-        return self.exact.score
-
-    @property
-    def scale(self) -> Scale:
-        """That of the exact chart."""
-        return self.exact.scale
-
-    @property
-    def reference(self) -> np.ndarray:
-        """None: they would not be the neighbours of the first value."""
-        return np.empty(0)
-
-    @property
-    def autocorrelated(self) -> bool:
-        """Yes."""
-        return True
-
-    @property
-    def largest_block(self) -> int:
-        """Fewer than for the exact chart, since each run is slower."""
-        return 500
+    def __init__(self, exact: Any, period: int = 1):
+        self.exact, self.period = exact, period
+        self.limits, self.score, self.scale = exact.limits, exact.score, exact.scale
 
     def live(self, options: Options) -> Agreeing:
         """Return a running state."""
         return self.exact.agreeing(options, self.period)
-
-    def trace(
-        self, values: np.ndarray, options: Options, clock: int, stop: bool, slots: Any = None
-    ) -> Trace:
-        """Chart `values` from a fresh start."""
-        return trace_by_feeding(self.live(options), values, clock, stop, slots)
-
-    def change_point(self, trace: Trace) -> int:
-        """Fit a step to the scores of the heaviest model."""
-        assert trace.alarm is not None
-        return least_squares(trace.scores[: trace.alarm[0] + 1], trace.alarm[1])
-
-    def delays(self, change: Change, dist: Any, rng: np.random.Generator, count: int) -> np.ndarray:
-        """Simulate delays by feeding a running state."""
-        return ranked_delays(self.live(Options()), self, change, dist, rng, count)
 
 
 def explain_run(

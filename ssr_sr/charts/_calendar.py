@@ -40,6 +40,7 @@ def checked_spacing(every: Any, period: int) -> str | None:
 
 
 def _checked_clock(labels: Any, every: str) -> Clock:
+    """Read the labels as times; refuse one that is none, or a weekend among weekdays."""
     clock = clock_of(labels)
     if (unknown := np.isnat(clock.wall)).any():
         words = "{every} needs a date or time for each value, and {label:label} is neither"
@@ -52,19 +53,21 @@ def _checked_clock(labels: Any, every: str) -> Clock:
     return clock
 
 
-def _placed(labels: Any, every: str, period: int) -> np.ndarray:
+def _slots_in_order(labels: Any, every: str, period: int) -> np.ndarray:
+    """Return each row's slot on the grid of `every`; refuse a row that is not a step later."""
     clock, step = _checked_clock(labels, every), _seconds_in(every)
     slots = slots_on(clock, every)
     later = np.diff(slots) > 0
     if step is not None and clock.offsets is not None:
         passed = nearest_steps(passed_seconds(clock), step).astype(np.int64)
-        if step < DAY and _nearest_clock_cycle(period * step) != period * step:
-            slots, later = passed, np.diff(passed) > 0
-        elif step < DAY:
-            later |= np.diff(passed) > 0
-        else:  # a fixed time in UTC may cross the local midnight
-            later |= (np.diff(passed) > 0) & (np.diff(clock.offsets) != 0 * SECOND)
-    elif step is not None and step < DAY and not later.all():
+        later_in_fact = np.diff(passed) > 0
+        if step >= DAY:  # a fixed time in UTC may cross the local midnight
+            later |= later_in_fact & (np.diff(clock.offsets) != 0 * SECOND)
+        elif _nearest_clock_cycle(period * step) == period * step:  # the clock may repeat an hour
+            later |= later_in_fact
+        else:  # the cycle takes no notice of the clock
+            slots, later = passed, later_in_fact
+    elif step is not None and step < DAY and not later.all():  # the clock may have been set back
         if_set_back = nearest_steps(passed_seconds(clock)[1:] + _HOUR, step)
         later |= may_change_clocks(clock.wall[1:]) & (if_set_back > slots[:-1])
     if not later.all():
@@ -114,14 +117,16 @@ def _step_round_the_clock(head: Clock, period: int) -> float | None:
     return None
 
 
-def _counted(labels: Any, first: int, stop: int, period: int) -> np.ndarray:
+def _seasons_by_counting(labels: Any, first: int, stop: int, period: int) -> np.ndarray:
+    """Count rows off into seasons; refuse them if their times show that some are absent."""
     since, seasons = max(first - period - 1, 0), np.arange(first, stop) % period
     head, recent = clock_of(labels[: period + 1]), clock_of(labels[since:stop])
     step = _step_round_the_clock(head, period)
-    firsts, (passed, shown) = (_readings(it, head.wall[0], step) for it in (head, recent))
-    bad = _out_of_step(firsts[1], shown, period)
-    if step or recent.offsets is not None:
-        bad &= _out_of_step(firsts[0], passed, period) | np.isnan(passed[period:])
+    head_passed, head_shown = _readings(head, head.wall[0], step)
+    passed, shown = _readings(recent, head.wall[0], step)
+    bad = _out_of_step(head_shown, shown, period)
+    if step or recent.offsets is not None:  # being in step in fact will do as well
+        bad &= _out_of_step(head_passed, passed, period) | np.isnan(passed[period:])
     if bad.any():
         raise InputError.of(
             "seasons-out-of-step",
@@ -166,7 +171,7 @@ def seasons_of(labels: Any, first: int, stop: int, period: int, every: str | Non
             raise InputError.of("undated", words, every=Option("every"))
         since = max(first - 1, 1)
         rows = labels[:stop] if since == 1 else [labels[0], *labels[since:stop]]
-        return _placed(rows, every, period)[first - stop :] % period
+        return _slots_in_order(rows, every, period)[first - stop :] % period
     if labels is not None and first < min(stop, len(labels)):
-        return _counted(labels, first, stop, period)
+        return _seasons_by_counting(labels, first, stop, period)
     return np.arange(first, stop) % period

@@ -7,58 +7,46 @@ __all__ = ['RankEngine']
 
 # %% ../../nbs/support/charts/rank_engine.ipynb #264dba36
 import math
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from ..base.distributions import sampler
 from ..base.notes import InputError
+from ._base_engine import BaseEngine
 from ..design._kernels.lockstep_delays import delays_in_step, fits_in_step
 from ..design._kernels.serial_delays import rank_delays
-from ..design.experiments import ranked_delays
-from ..hindsight.change_points import last_zero, least_squares
+from ..hindsight.change_points import last_zero
 from ..method.agreement import Agreeing
-from ..method.engines import Change, Scale, Trace, trace_by_feeding
-from ..method.live import Live, new_state
+from ..method.engines import Change, Trace
+from ..method.live import LARGEST_SCORE, Live, new_state
 from ..method.options import Options
 from ..method.ranked import UNBOUNDED_MESSAGE
 from ..method.recursions import Limits, first_alarm
 from ..method.schemes import Scheme
-from ..method.score_choice import Score
 from ..method.ties import rank_parts
 
 # %% ../../nbs/support/charts/rank_engine.ipynb #80daf2b0
-class RankEngine(NamedTuple):
-    """S-R or the CUSUM, on any score, as an `Engine`."""
+_FIRST_WINDOW = 256  # values: about half the usual wait for an alarm
+
+
+@dataclass
+class RankEngine(BaseEngine):
+    """S-R or the CUSUM, on any score."""
 
     scheme: Scheme
     limits: Limits
-    reference: np.ndarray = np.empty(0)
+    reference: np.ndarray = field(default_factory=lambda: np.empty(0))
+    largest_block = 5000
 
-    @property
-    def score(self) -> Score:
-        """The score in use."""
-        return self.scheme.score
-
-    @property
-    def autocorrelated(self) -> bool:
-        """No: the values are taken to be independent."""
-        return False
-
-    @property
-    def scale(self) -> Scale:
-        """Paths and limits are on the same scale."""
-        return Scale()
-
-    @property
-    def largest_block(self) -> int:
-        """Many, since each run is quick."""
-        return 5000
+    def __post_init__(self) -> None:
+        self.score = self.scheme.score
 
     def _scores(self, values: np.ndarray, options: Options, clock: int) -> np.ndarray:
         if options.sigma is not None:
             scores = (values - options.median) / options.sigma
-            if not np.all(np.abs(scores) < 1e300):
+            if not np.all(np.abs(scores) < LARGEST_SCORE):
                 raise InputError(UNBOUNDED_MESSAGE)
             return scores
         primed = len(self.reference)
@@ -71,8 +59,8 @@ class RankEngine(NamedTuple):
     ) -> Trace:
         """Chart `values` from a fresh start."""
         if self.scheme.period > 1:
-            return trace_by_feeding(self.live(options), values, clock, stop, slots)
-        window = 256 if stop else len(values)
+            return super().trace(values, options, clock, stop, slots)
+        window = _FIRST_WINDOW if stop else len(values)
         while True:
             scores = self._scores(values[:window], options, clock)
             upper, lower = self.scheme.paths(scores)
@@ -99,12 +87,12 @@ class RankEngine(NamedTuple):
         at, side = trace.alarm
         if self.scheme.rule.floor > -math.inf:
             return last_zero(getattr(trace, side)[: at + 1])
-        return least_squares(trace.scores[: at + 1], side)
+        return super().change_point(trace)
 
     def delays(self, change: Change, dist: Any, rng: np.random.Generator, count: int) -> np.ndarray:
         """Simulate delays with the fastest kernel that can."""
         if self.scheme.period > 1:
-            return ranked_delays(self.live(Options()), self, change, dist, rng, count)
+            return super().delays(change, dist, rng, count)
         if fits_in_step(self, change, dist):
             return delays_in_step(self, change, dist, rng, count)
         return rank_delays(self, change, sampler(dist), rng, count)

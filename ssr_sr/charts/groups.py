@@ -28,6 +28,7 @@ from ssr_sr.base.notes import (
 from ..base.parallel import on_executor
 from ..base.progress import Progress, tracked
 from ..base.text import as_html
+from ._structure import LONGEST_ARL
 from .alarms import Alarm, label_at
 from .chart import Chart
 from .results import Result
@@ -203,7 +204,7 @@ class Results(Mapping[Hashable, Result]):
             if (chance := self._chance_of_any()) is not None:
                 words += " In independent series this long, the chance of at least one is {chance}."
                 found["chance"] = "over 99%" if chance > 0.99 else f"{100 * chance:.2g}%"
-            if (needed := int(float(f"{arl * count**2:.2g}"))) <= 1e6:
+            if (needed := int(float(f"{arl * count**2:.2g}"))) <= LONGEST_ARL:
                 words += " For one in about {single:,.12g} rounds, use {remedy}."
                 found["remedy"] = Option("arl0", needed)
         return Sentence(Note("rate", words, **found))
@@ -317,11 +318,26 @@ def _run_one(run: Callable[..., Result], name: Hashable, x: Any, options: dict[s
         return run(x, **{key: _for_column(key, value, name) for key, value in options.items()})
 
 
-def _run_block(run: Callable[..., Result], columns: list[_Column], count: int) -> list[Any]:
+def _run_block(run: Callable[..., Result], columns: list[_Column], count: int) -> tuple[Any, Any]:
     """Chart some series on a worker. Hindsight and notes are sent back, as a result drops them."""
     with collecting() as notes:
         results = [_run_one(run, *column) for column in columns]
-    return [[(result, result._hindsight) for result in results], notes]
+    return [(result, result._hindsight) for result in results], notes
+
+
+def _run_remotely(run: Callable[..., Result], columns: list[_Column], executor: Executor) -> Any:
+    size, results = math.ceil(len(columns) / _BLOCKS), []
+    blocks = [columns[at : at + size] for at in range(0, len(columns), size)]
+    with Progress("charting", len(columns), "series") as progress:
+        task = functools.partial(_run_block, run)
+        done = on_executor(executor, task, [(block, len(block)) for block in blocks], progress)
+    for charted, notes in done:
+        for note in notes:
+            tell(note)
+        for result, hindsight in charted:
+            vars(result)["_hindsight"] = hindsight
+            results.append(result)
+    return results
 
 
 def run_each(
@@ -356,22 +372,11 @@ def run_each(
     >>> run_each(watch, {"all": flow, "since 1900": flow.loc[1900:]}).changed
     ['all']
     """
-    names, results = _names(dataframe), []
-    run = chart if callable(chart) else chart.run
+    names, run = _names(dataframe), chart if callable(chart) else chart.run
     if executor is None:
-        for name in tracked(names, "charting", "series"):
-            results.append(_run_one(run, name, dataframe[name], run_options))
-        return Results(dict(zip(names, results, strict=True)))
-    columns = [(name, dataframe[name], run_options) for name in names]
-    size = math.ceil(len(names) / _BLOCKS)
-    blocks = [columns[at : at + size] for at in range(0, len(names), size)]
-    with Progress("charting", len(names), "series") as progress:
-        task = functools.partial(_run_block, run)
-        done = on_executor(executor, task, [(block, len(block)) for block in blocks], progress)
-    for charted, notes in done:
-        for note in notes:
-            tell(note)
-        for result, hindsight in charted:
-            vars(result)["_hindsight"] = hindsight
-            results.append(result)
+        shown = tracked(names, "charting", "series")
+        results = [_run_one(run, name, dataframe[name], run_options) for name in shown]
+    else:
+        columns = [(name, dataframe[name], run_options) for name in names]
+        results = _run_remotely(run, columns, executor)
     return Results(dict(zip(names, results, strict=True)))

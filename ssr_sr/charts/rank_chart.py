@@ -11,25 +11,26 @@ import math
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-import numpy as np
-
 from ..base.arguments import refuse_together
 from ..base.distributions import unit
 from ..base.estimates import Estimate
 from ..base.notes import InputError, Option
 from ..base.observations import present
-from ._agreeing_engine import AgreeingEngine
 from ._rank_engine import RankEngine
-from ._structure import checked_arl0, checked_structure, ranked_period
+from ssr_sr.charts._structure import (
+    Structure,
+    checked_arl0,
+    checked_structure,
+    saved_structure,
+)
 from .chart import Chart, given_limits
 from .kinds import KINDS
-from .saved import decode_number, encode_number
 from ..design import calibration
 from ..design.score_laws import require_alarms, score_ceiling
 from ..method.phase1 import robust_sd
 from ..method.recursions import Limits
 from ..method.reference import estimate_theta0, reference_value, theta0
-from ..method.schemes import Scheme
+from ..method.schemes import HIGHEST_ZETA, LOWEST_LIMIT, Scheme
 from ..method.score_choice import Score
 from ..method.score_functions import Tabulated
 from ..method.scores import as_score
@@ -54,28 +55,19 @@ def _check_aim(score: Score, zeta: float, shift: float, units: str, side: Any, s
     """Refuse a shift whose zeta no chart can use, in the units in which it was given."""
     watched = [side] if side in ("upper", "lower") else ["upper", "lower"]
     ceiling = min(score_ceiling(score, each) for each in watched)
-    highest = min(calibration.largest_zeta(score) if solve else 5, ceiling)
+    highest = min(calibration.largest_zeta(score) if solve else HIGHEST_ZETA, ceiling)
     if zeta <= highest:
         return
+    words = "a {name} of {shift:g} is too large to aim at: this chart can aim at up to about "
+    advice = ". The shift is an aim, not a threshold, and larger ones are found too"
     if score.detect == "scale":
-        words, most = (
-            "a ratio of {most:.3g} either way",
-            math.exp(abs(math.log(shift)) * highest / zeta),
-        )
+        words += "a ratio of {most:.3g} either way" + advice
+        most, remedy = math.exp(abs(math.log(shift)) * highest / zeta), None
     else:
-        words, most = "{most:.3g} {units}", shift * highest / zeta
-    raise InputError.of(
-        "shift-too-large",
-        "a {name} of {shift:g} is too large to aim at: this chart can aim at up to about "
-        + words
-        + ". The shift is an aim, not a threshold, and larger ones are found too"
-        + ("; for one of any size, use {remedy}" if score.detect == "location" else ""),
-        name=Option("shift"),
-        shift=shift,
-        most=most,
-        units=units,
-        remedy=KINDS["Mixture"].option if score.detect == "location" else None,
-    )
+        words += "{most:.3g} {units}" + advice + "; for one of any size, use {remedy}"
+        most, remedy = shift * highest / zeta, KINDS["Mixture"].option
+    values = {"shift": shift, "most": most, "units": units, "remedy": remedy}
+    raise InputError.of("shift-too-large", words, name=Option("shift"), **values)
 
 # %% ../../nbs/support/charts/rank_chart.ipynb #93722998
 class RankChart(Chart):
@@ -114,25 +106,21 @@ class RankChart(Chart):
         refuse_together("zeta", zeta, shift=shift, dist=dist, phase1=phase1)
         refuse_together("limit", limit, arl0=arl0)
         asked = Option("score", score), Option("detect", detect)
-        known_median, period, autocorrelated = checked_structure(
-            known_median, period, autocorrelated, reference, *asked
-        )
-        chosen, units = as_score(score, known_median, detect), None
+        structure = checked_structure(known_median, period, autocorrelated, reference, *asked)
+        chosen, units = as_score(score, structure.known_median, detect), None
         if zeta is None:
             zeta, shift, units = _aim(chosen, shift, dist, phase1)
             _check_aim(chosen, zeta, shift, units, side, solve=limit is None)
         if reference is not None and chosen.function == "raw":
             words = "reference values prime the ranks, and {raw} has none"
             raise InputError.of("reference-unused", words, raw=Option("score", "raw"))
-        primers = np.empty(0) if reference is None else present(reference, "reference")
-        seasons = ranked_period(period, autocorrelated)
         try:
-            scheme = Scheme(self._recursion, zeta, chosen, len(primers), seasons)
+            scheme = self._scheme(zeta, chosen, structure)
             if limit is None:
-                arl0 = checked_arl0(arl0, seasons)
+                arl0 = checked_arl0(arl0, structure.seasons)
                 limits = calibration.find_limits(scheme, arl0, side)
             else:
-                limits = given_limits(limit, side, max(scheme.rule.floor, -5))
+                limits = given_limits(limit, side, max(scheme.rule.floor, LOWEST_LIMIT))
                 require_alarms(scheme, limits)
         except InputError as error:
             if units and "zeta" in error.note.values:
@@ -141,47 +129,29 @@ class RankChart(Chart):
                 raise InputError.of(error.note.kind, words, cause=error.note, **source) from None
             raise
         vars(self).update(limits=limits, side=side, shift=shift, arl0=arl0, unit=units)
-        self._assemble(scheme, primers, period, autocorrelated)
+        self._assemble(scheme, structure)
 
-    def _assemble(
-        self, scheme: Scheme, reference: np.ndarray, period: int, autocorrelated: bool
-    ) -> None:
-        score, exact = scheme.score, RankEngine(scheme, self.limits, reference)
-        vars(self).update(
-            scheme=scheme,
-            zeta=scheme.zeta,
-            detect=score.detect,
-            known_median=score.known_median,
-            period=period,
-            autocorrelated=autocorrelated,
-            _engine=AgreeingEngine(exact, period) if autocorrelated else exact,
-        )
+    def _scheme(self, zeta: float, score: Score, structure: Structure) -> Scheme:
+        return Scheme(self._recursion, zeta, score, len(structure.reference), structure.seasons)
+
+    def _assemble(self, scheme: Scheme, structure: Structure) -> None:
+        vars(self).update(scheme=scheme, zeta=scheme.zeta, detect=scheme.score.detect)
+        self._install(structure, RankEngine(scheme, self.limits, structure.reference))
 
     def _tuning(self) -> dict[str, Any]:
         function: Any = self.scheme.score.function
         if isinstance(function, Tabulated):
             function = {"name": function.name, "table": base64.b64encode(function.data).decode()}
-        return {
-            "zeta": self.zeta,
-            "score": function,
-            "detect": self.detect,
-            "known_median": self.known_median,
-            "reference": list(map(encode_number, self._engine.reference.tolist())),
-            "period": self.period,
-            "autocorrelated": self.autocorrelated,
-        }
+        own = {"zeta": self.zeta, "score": function, "detect": self.detect}
+        return own | self._structure.settings()
 
     def _build(self, settings: dict[str, Any]) -> None:
         function = settings["score"]
         if isinstance(function, dict):
             function = Tabulated(function["name"], base64.b64decode(function["table"]))
-        score = as_score(function, settings["known_median"], settings["detect"])
-        reference = np.array(list(map(decode_number, settings["reference"])))
-        structure = settings.get("period", 1), settings.get("autocorrelated", False)
-        _, period, autocorrelated = checked_structure(score.known_median, *structure, None)
-        seasons = ranked_period(period, autocorrelated)
-        scheme = Scheme(self._recursion, settings["zeta"], score, len(reference), seasons)
-        self._assemble(scheme, reference, period, autocorrelated)
+        structure = saved_structure(settings)
+        score = as_score(function, structure.known_median, settings["detect"])
+        self._assemble(self._scheme(settings["zeta"], score, structure), structure)
 
     def _limits_for(self, arl0: float) -> Limits:
         return calibration.find_limits(self.scheme, arl0, self.side)
@@ -189,13 +159,10 @@ class RankChart(Chart):
     @property
     def title(self) -> str:
         """The chart's name in words."""
-        names: dict[Any, str] = {
-            "wilcoxon": "Wilcoxon",
-            "vdw": "Van der Waerden",
-            "raw": "Normal-theory",
-        }
+        names: dict[Any, str] = {"wilcoxon": "Wilcoxon", "vdw": "Van der Waerden"}
         if self.detect == "scale" and not self.known_median:
             names = {"wilcoxon": "Mood", "vdw": "Klotz"}
+        names["raw"] = "Normal-theory"
         name = names.get(self.scheme.score.function, "Custom-score")
         title = f"{name} {self.scheme.rule.title} chart"
         return f"{title} for scale" if self.detect == "scale" else title
@@ -203,6 +170,10 @@ class RankChart(Chart):
     def arl(self) -> Estimate:
         """Return the in-control average run length, both sides together, to about 0.2%."""
         return calibration.in_control_arl(self.scheme, self.limits)
+
+    def stated_arl(self) -> float:
+        """Return the true ARL, which is quick to find and may miss the one asked for."""
+        return self.arl().value
 
     def alarm_probability(self, n: int) -> Estimate:
         """Return the probability of a false alarm within the first `n` observations."""

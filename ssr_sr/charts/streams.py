@@ -25,7 +25,7 @@ from ._agreeing_engine import explain_run
 from ._calendar import seasons_of
 from ._labels import Labels
 from .alarms import Alarm, explain_alarm, label_at, warn_if_swamped
-from .batch import run_chart, screen, with_gaps
+from .batch import CHUNK, run_chart, screen, with_gaps
 from .results import Result
 from ..method.options import Options
 from ..method.ranked import FULL, MISSING, UNBOUNDED, UNBOUNDED_MESSAGE
@@ -58,25 +58,25 @@ class Stream:
         self._values = array("d")
         self._labels = Labels()  # as far as the last value that was given one
         self._seasons = array("q") if chart.period > 1 else None
-        self._torn = True
-        self._mend()
+        self._dirty = True  # while the statistic may disagree with the history
+        self._recover()
 
-    def _mend(self) -> None:
+    def _recover(self) -> None:
         """Work everything out again from the history, if a change was cut short."""
-        if not self._torn:
+        if not self._dirty:
             return
         self._labels.truncate(self.n)
         if self._seasons is not None:
             del self._seasons[self.n :]
         self._alarms: list[Alarm] = []
-        self._raised: list[Alarm] = []  # the same, but safe from a user who clears that list
+        self._own_alarms: list[Alarm] = []  # the same, but safe from a user who clears that list
         self._n_missing = 0
         self._paths = [np.empty((3, 0))]  # of the values that came in series, and not one by one
         self._start = self._clock = 0  # position of the last restart, and values seen before it
         self._live: Any = self.chart._engine.live(self.options)
         self._step: Callable[[float], int] = self._live.step
         self._catch_up(0)
-        self._torn = False
+        self._dirty = False
 
     def update(self, value: Any, label: Any = None) -> Alarm | None:
         """Take one observation.
@@ -95,19 +95,20 @@ class Stream:
         """
         if not isinstance(value, float):
             value = as_float(value)
-        if self._torn:
-            self._mend()
-        self._torn = True
+        if self._dirty:
+            self._recover()
+        self._dirty = True
         if self._seasons is not None:
             self._find_season(self._seasons, label)
         event = self._step(value)
         if event or label is not None:
             return self._record(value, label, event)
         self._values.append(value)
-        self._torn = False
+        self._dirty = False
         return None
 
     def _find_season(self, seasons: array, label: Any) -> None:
+        """Append the next value's season, and tell the statistic."""
         first, labelled = self.n, len(self._labels)
         del seasons[first:]  # left by a value that was refused
         if label is None and self.options.every is None:
@@ -124,24 +125,25 @@ class Stream:
         return seasons_of(self._labels, first, stop, self.chart.period, self.options.every).tolist()
 
     def _record(self, value: float, label: Any, event: int) -> Alarm | None:
+        """Finish an `update` that has a label, or whose step reported an event."""
         while event == FULL:
             self._live.grow()
             event = self._step(value)
         if event in (MISSING, UNBOUNDED):
-            self._torn = False  # the step changed nothing
-            self._admit_unranked(event)
-            self._torn = True
+            self._dirty = False  # the step changed nothing
+            self._skip_or_refuse(event)
+            self._dirty = True
             self._n_missing += 1
         if label is not None:
             self._add_labels([label])
         self._values.append(value)
         alarm = self._raise_alarm(self.n) if event and event != MISSING else None
-        self._torn = False
+        self._dirty = False
         if alarm and len(self._alarms) == 1:
             warn_if_swamped(self.chart._engine, self.options, self._present(0, self.n)[0])
         return alarm
 
-    def _admit_unranked(self, event: int) -> None:
+    def _skip_or_refuse(self, event: int) -> None:
         if event == UNBOUNDED:
             raise InputError(UNBOUNDED_MESSAGE)
         if self.options.nan_policy == "raise":
@@ -168,6 +170,7 @@ class Stream:
         return values[there], there + start, seasons
 
     def _raise_alarm(self, stop: int) -> Alarm:
+        """Record an alarm at the value before position `stop`, and restart or fall silent."""
         engine, options = self.chart._engine, self.options
         values, positions, seasons = self._present(self._start, stop)
         if engine.autocorrelated:
@@ -177,7 +180,7 @@ class Stream:
             trace = engine.trace(values, options, self._clock, False, seasons)
             alarm = explain_alarm(engine, options, trace, values, positions, self._label, seasons)
         self._alarms.append(alarm)
-        self._raised.append(alarm)
+        self._own_alarms.append(alarm)
         if not options.restart:
             self._live.silence()
             return alarm
@@ -190,9 +193,9 @@ class Stream:
 
     def _catch_up(self, first: int) -> None:
         """Give the statistic the history from position `first` on."""
-        for start in tracked(range(first, self.n, 8192), "charting", "blocks"):
-            values, positions, seasons = self._present(start, start + 8192)
-            self._n_missing += min(self.n - start, 8192) - len(values)
+        for start in tracked(range(first, self.n, CHUNK), "charting", "blocks"):
+            values, positions, seasons = self._present(start, start + CHUNK)
+            self._n_missing += min(self.n - start, CHUNK) - len(values)
             done = 0
             while done < len(values):
                 places = None if seasons is None else seasons[done:]
@@ -205,10 +208,10 @@ class Stream:
 
     def _take(self, values: np.ndarray, labels: Any) -> None:
         """Add to the history and catch up; after an error or an interrupt, nothing was added."""
-        self._mend()
+        self._recover()
         first, labelled = self.n, len(self._labels)
         try:
-            self._torn = True
+            self._dirty = True
             self._add_labels(labels)
             if self._seasons is not None:
                 self._seasons[first:] = array("q", self._seasons_from(first, first + len(values)))
@@ -218,7 +221,7 @@ class Stream:
             del self._values[first:]
             self._labels.truncate(labelled)
             raise
-        self._torn = False
+        self._dirty = False
 
     def extend(self, x: Any) -> list[Alarm]:
         """Take a whole series, with its pandas labels if it has any, and return the new alarms."""
@@ -230,7 +233,7 @@ class Stream:
     @property
     def alarms(self) -> list[Alarm]:
         """All so far. Without restart there is at most one, and the statistics run on after it."""
-        self._mend()
+        self._recover()
         return self._alarms
 
     @alarms.setter
@@ -240,7 +243,7 @@ class Stream:
     @property
     def n_missing(self) -> int:
         """How many values were skipped."""
-        self._mend()
+        self._recover()
         return self._n_missing
 
     @property
@@ -264,19 +267,20 @@ class Stream:
         return self._level(1)
 
     def _level(self, side: int) -> float:
-        self._mend()
+        self._recover()
         return float(self.chart._engine.scale.public(self._live.levels()[side]))
 
     def result(self) -> Result:
         """Return the `Result` of everything so far, to print, plot or tabulate."""
-        self._mend()
+        self._recover()
         series = Observations(np.array(self._values), self._index())
-        self._paths = [paths := np.hstack(self._paths)]
-        if not 0 < paths.shape[1] == self.n - self._n_missing:
+        paths = np.hstack(self._paths)
+        self._paths, kept = [paths], paths.shape[1]
+        if kept == 0 or kept < self.n - self._n_missing:
             return run_chart(self.chart, series, self.options)
         upper, lower, scores = with_gaps(list(paths.copy()), np.isnan(series.values))
         seasons = None if self._seasons is None else np.array(self._seasons)
-        alarms = list(self._raised)
+        alarms = list(self._own_alarms)
         return Result(self.chart, self.options, *series, scores, (upper, lower), alarms, seasons)
 
     def _index(self) -> Any:
@@ -287,7 +291,7 @@ class Stream:
 
     def content(self) -> dict[str, Any]:
         """Return what `save` writes: plain JSON values, but for an array of the observations."""
-        self._mend()
+        self._recover()
         if json.loads(json.dumps(self.notes, allow_nan=False)) != self.notes:
             words = "notes must be plain JSON: text keys, and lists rather than tuples"
             raise InputTypeError.of("unsavable-notes", words)

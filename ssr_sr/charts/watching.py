@@ -6,7 +6,6 @@
 __all__ = ['evident_spacing', 'find_cycle', 'watch']
 
 # %% ../../nbs/support/charts/watching.ipynb #de2b648c
-from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
@@ -24,24 +23,27 @@ from .subgroups import subgroup_means
 from ..hindsight.steady_cycles import steady_period
 
 # %% ../../nbs/support/charts/watching.ipynb #df5d1ced
+def _has_seasons(labels: Any, period: int, every: str | None) -> bool:
+    """Say whether every row can be given a season."""
+    try:
+        seasons_of(labels, 0, len(labels), period, every)
+    except InputError:
+        return False
+    return True
+
+
 def evident_spacing(labels: Any, period: int) -> str | None:
     """Return `every` for rows that have gaps, if it is beyond doubt, with a note; else None."""
     if labels is None or period == 1:
         return None
-    try:
-        seasons_of(labels, 0, len(labels), period, None)
-    except InputError:
-        every, natural = likely_spacing(labels, period)
-        with suppress(InputError):  # which would blame an option that was not given
-            if not natural:
-                return None
-            seasons_of(labels, 0, len(labels), period, every)
-            words = (
-                "the rows are not evenly spaced; their seasons follow their times, as with {used}"
-            )
-            tell(Note("spacing-inferred", words, used=Option("every", every)))
-            return every
-    return None
+    if _has_seasons(labels, period, None):
+        return None
+    every, natural = likely_spacing(labels, period)
+    if not natural or not _has_seasons(labels, period, every):
+        return None  # so that the refusal blames no option that was not given
+    words = "the rows are not evenly spaced; their seasons follow their times, as with {used}"
+    tell(Note("spacing-inferred", words, used=Option("every", every)))
+    return every
 
 
 _CALENDAR = 3600, DAY, 7 * DAY, 365 * DAY  # an hour, a day, a week and a year, in seconds
@@ -76,10 +78,8 @@ def find_cycle(series: Observations, every: str | None = None) -> tuple[int, str
                 every = every if np.array_equal(placed, slots) else spacing
                 slots, calendar = placed, _calendar_periods(spacing)
     period = steady_period(series.values, slots, calendar)
-    if period > 1:
-        with suppress(InputError):  # rows that are on no grid cannot be given seasons
-            seasons_of(labels, 0, n, period, every)
-            return period, every
+    if period > 1 and (labels is None or _has_seasons(labels, period, every)):
+        return period, every
     return 1, None
 
 

@@ -56,6 +56,8 @@ _FEWEST_MEETINGS = 10  # expected, for their count to be near enough normal
 
 
 def _permutation_test(others: np.ndarray, places: np.ndarray, n: int) -> float:
+    """Test the serial correlation of `n` values that are all 0 but for `others`, at `places`."""
+
     def meetings(at: np.ndarray) -> float:
         order = np.argsort(at)
         meet = np.diff(at[order], append=at.min() + n) == 1
@@ -80,6 +82,7 @@ def _serial_test(ranks: np.ndarray) -> float:
 
 # %% ../../nbs/support/checks/assumptions.ipynb #85756e1f
 def _detrended(ranks: np.ndarray, split: int) -> np.ndarray:
+    """Take out a step at `split` or a straight line, whichever fits better."""
     time = np.arange(len(ranks)) - (len(ranks) - 1) / 2
     less_trend = ranks - time * np.sum(time * ranks) / np.sum(time**2)
     less_step = np.concatenate([part - part.mean() for part in np.split(ranks, [split])])
@@ -105,12 +108,9 @@ def _judge_order(
     ranks = levelled if (moved := p_steady < LEVEL) else ranks
     p_serial = _serial_test(ranks)
     cycle = find_period(ranks, positions) if p_serial < LEVEL else None
-    return (
-        words.stability_finding(p_steady, height < 0, where),
-        words.independence_finding(
-            p_serial, neighbour_correlation(ranks), moved, cycle and cycle.period
-        ),
-    )
+    correlation, period = neighbour_correlation(ranks), cycle and cycle.period
+    independence = words.independence_finding(p_serial, correlation, moved, period)
+    return words.stability_finding(p_steady, height < 0, where), independence
 
 # %% ../../nbs/support/checks/assumptions.ipynb #bd17a91e
 def check(phase1: Any, median: float | None = 0.0) -> Assessment:

@@ -17,7 +17,7 @@ import numpy as np
 from ..base.estimates import Estimate
 
 # %% ../../nbs/support/course/answers.ipynb #502f01b6
-_STEPS = 10
+_STEPS = 10  # to a tolerance, which is then kept to within a tenth of itself
 
 
 def _plain(answer: Any) -> Any:
@@ -85,15 +85,18 @@ def _close(found: Any, wanted: Any, within: float) -> bool:
     return same_shape and np.allclose(found, wanted, rtol=1e-6, atol=within, equal_nan=True)
 
 
+def _arguments(case: Any) -> tuple[Any, ...]:
+    return case if isinstance(case, tuple) else (case,)
+
+
 def _try_case(function: Callable[..., Any], case: Any, wanted: Any, within: float) -> None:
-    arguments = case if isinstance(case, tuple) else (case,)
-    found = function(*deepcopy(arguments))
+    found = function(*deepcopy(_arguments(case)))
     if isinstance(found, Iterator):
         found = list(found)
     if isinstance(found, Estimate) and not isinstance(wanted, tuple):
         found = found.value
     if not _close(found, wanted, within):
-        given = ", ".join(map(_short, arguments))
+        given = ", ".join(map(_short, _arguments(case)))
         raise AssertionError(
             f"Given {given}, it returns {_short(found)} and should return {_short(wanted)}."
         )
@@ -148,10 +151,8 @@ def agrees(
     """
 
     def test(function: Callable[..., Any]) -> bool:
-        for case in cases:
-            arguments = case if isinstance(case, tuple) else (case,)
-            _try_case(function, arguments, reference(*deepcopy(arguments)), within)
-        return True
+        table = [(case, reference(*deepcopy(_arguments(case)))) for case in cases]
+        return gives(*table, within=within)(function)
 
     return test
 

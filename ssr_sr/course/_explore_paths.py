@@ -22,8 +22,8 @@ from .pictures import race_picture
 
 # %% ../../nbs/support/course/explore_paths.ipynb #fc6358ea
 def _share(result: Result) -> np.ndarray:
-    limits = np.array(result.chart.limits)
-    limits = np.log(limits) if isinstance(result.chart, NPSR) else limits
+    """Return how far the nearer side has come towards its limit."""
+    limits = result.chart._engine.scale.plotted(result.chart.limits)
     return np.max([path / h for path, h in zip(result.paths, limits, strict=True) if h < np.inf], 0)
 
 
@@ -60,6 +60,10 @@ def race(
     return _race(simulated(200, seed, dist, shift, tau), tau, three_charts())
 
 # %% ../../nbs/support/course/explore_paths.ipynb #0d59360d
+def _call(time: int, tau: int) -> str:
+    return f"delay {time - tau}" if time > tau else "false alarm"
+
+
 @Explorer
 def spot_the_change(
     seen: int = slider("values seen", 40, 10, 200, 2),
@@ -83,14 +87,10 @@ def spot_the_change(
         axes.axvline(seen, color=style.BLUE, label="you")
         if alarm:
             axes.axvline(alarm.index + 1, color=style.RED, linestyle="--", label="chart")
-            axes.axvline(
-                alarm.change_index + 1, color=style.RED, linestyle=":", label="its estimate"
-            )
-        delays = (seen - tau, alarm.index + 1 - tau if alarm else None)
-        said = [
-            "no alarm" if d is None else f"delay {d}" if d > 0 else "false alarm" for d in delays
-        ]
-        axes.set_title("You: {}.   The chart: {}.".format(*said))
+            start = alarm.change_index + 1
+            axes.axvline(start, color=style.RED, linestyle=":", label="its estimate")
+        its_call = _call(alarm.index + 1, tau) if alarm else "no alarm"
+        axes.set_title(f"You: {_call(seen, tau)}.   The chart: {its_call}.")
         axes.legend(ncols=4, loc="lower center")
     return figure
 

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..base import style
+from ..base.distributions import Sampler
 from ..base.estimates import Estimate, mean_of
 from ..base.style import Picture
 from ..charts import Cusum, ShiryaevRoberts
@@ -53,15 +54,10 @@ def false_alarms(
     x = spread * simulated(20_000, 0, dist)
     figure, (top, bottom) = style.figure(2, 1, 1.2, sharex=True)
     top.plot(np.arange(0, len(x), 5), x[::5], ".", color="#333333", markersize=2)
-    top.set(
-        ylim=(-8, 8),
-        ylabel="simulated value",
-        title="Nothing changes. Expect about 40 false alarms.",
-    )
-    names = []
-    for row, (name, sigma, colour) in enumerate(
-        [("rank", None, style.BLUE), ("textbook", 1, style.RED)]
-    ):
+    top.set(ylim=(-8, 8), ylabel="simulated value")
+    top.set_title("Nothing changes. Expect about 40 false alarms.")
+    rivals, names = [("rank", None, style.BLUE), ("textbook", 1, style.RED)], []
+    for row, (name, sigma, colour) in enumerate(rivals):
         chart = ShiryaevRoberts(shift, score="raw" if sigma else "wilcoxon")
         at = _alarm_positions(chart, x, sigma)
         bottom.vlines(at, row - 0.35, row + 0.35, color=colour, linewidth=1)
@@ -99,9 +95,8 @@ def shifting_sand(
     edges, mass = np.linspace(-1.5, limit, 36), chain.mass_after(n)
     below = np.interp(edges, chain.levels, np.cumsum(mass) - mass / 2)
     figure, axes = style.figure()
-    axes.stairs(
-        np.maximum(np.diff(below), 0) / np.diff(edges), edges, fill=True, color=style.ORANGE
-    )
+    density = np.maximum(np.diff(below), 0) / np.diff(edges)
+    axes.stairs(density, edges, fill=True, color=style.ORANGE)
     axes.axvline(limit, color="black", linestyle="--", label="limit")
     axes.set(xlim=(-1.5, 7.2), xlabel="S-R statistic $D_n$", ylabel="probability density")
     axes.set_ylim(0, max(axes.get_ylim()[1], 0.8))
@@ -140,11 +135,9 @@ def check_a_limit(
     """Put a one-sided limit to the test: simulation settles on the ARL that the chain computes."""
     design = KINDS[chart](zeta=zeta, limit=limit, side="upper")
     exact, runs = design.arl().value, np.geomspace(30, 10_000, 60).astype(int)
-    trials = int(min(10_000, 1e8 / exact))
-    lengths, runs = (
-        in_control_runs(design.scheme, design.limits, trials).lengths,
-        runs[runs <= trials],
-    )
+    trials = int(min(10_000, 1e8 / exact))  # 1e8 steps take a fraction of a second
+    lengths = in_control_runs(design.scheme, design.limits, trials).lengths
+    runs = runs[runs <= trials]
     means, band = np.cumsum(lengths)[runs - 1] / runs, 2 * lengths.std() / np.sqrt(runs)
     figure, axes = style.figure()
     axes.fill_between(runs, means - band, means + band, color=style.SKY, alpha=0.4)
@@ -169,10 +162,8 @@ def two_estimators(
         plain.append(mean_of(alarms.time))
         helped.append(Estimate(*blended_arl(alarms.time, alarms.mean_side)))
     figure, axes = style.figure()
-    for estimates, at, mark, name in [
-        (plain, -0.1, "o", "mean of $N$"),
-        (helped, 0.1, "s", "with $R_N$"),
-    ]:
+    series = [(plain, -0.1, "o", "mean of $N$"), (helped, 0.1, "s", "with $R_N$")]
+    for estimates, at, mark, name in series:
         values, errors = np.transpose(estimates)
         axes.errorbar(np.arange(len(values)) + 1 + at, values, 2 * errors, fmt=mark, label=name)
     axes.set(xlabel="study of 100 simulated runs", ylabel="estimated ARL", xlim=(0.4, 12.6))
@@ -180,9 +171,7 @@ def two_estimators(
     return figure
 
 # %% ../../nbs/support/course/explore_run_lengths.ipynb #852c0440
-def spoilt(
-    phi: float, skew: float, step: float
-) -> Callable[[np.random.Generator, int], np.ndarray]:
+def spoilt(phi: float, skew: float, step: float) -> Sampler:
     """Return a sampler with median 0 that is autocorrelated, then skewed, then rounded."""
     from scipy.signal import lfilter
 

@@ -27,6 +27,7 @@ from .panel import Control, Explorer, on_show
 
 # %% ../../nbs/support/course/frames.ipynb #10ac28d5
 def _fewer(control: Control, count: int) -> list[Any]:
+    """Return `count` of a control's choices, its starting value among them."""
     choices = control.choices()
     at = np.arange(count)
     if control.kind == "slider":
@@ -39,6 +40,7 @@ def _fewer(control: Control, count: int) -> list[Any]:
 def thinned(controls: dict[str, Control], most: float) -> dict[str, list[Any]]:
     """Return values of each control, two or more if it has them, for at most `most` frames."""
     counts = {name: len(control.choices()) for name, control in controls.items()}
+    # Stops are kept in these proportions: most for the first control, and fewest for sliders.
     worth = {name: 1 if control.kind == "slider" else 3 for name, control in controls.items()}
     worth[next(iter(controls))] = 5
     while math.prod(counts.values()) > most and max(counts.values()) > 2:
@@ -46,7 +48,7 @@ def thinned(controls: dict[str, Control], most: float) -> dict[str, list[Any]]:
     return {name: _fewer(control, counts[name]) for name, control in controls.items()}
 
 # %% ../../nbs/support/course/frames.ipynb #95267353
-_MOST_FRAMES = 400
+_MOST_FRAMES = 400  # of one explorer, at some tens of kilobytes each
 
 
 def flip_book(explorer: Explorer, starts: dict[str, Any], folder: Path, seconds: float) -> dict:

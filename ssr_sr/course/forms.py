@@ -101,7 +101,9 @@ def _option(answer: Any, options: tuple[str, ...]) -> str | None:
     text = answer.strip(" \n'\".").lower()
     if letter := _LETTER.fullmatch(text):
         return letter[1] if letter[1] in options else None
-    words = [word for word in options if len(word) >= _SHORTEST <= len(text) and text.isalpha()]
+    if len(text) < _SHORTEST or not text.isalpha():
+        return None
+    words = [word for word in options if len(word) >= _SHORTEST]
     found = [w for w in words if w.startswith(text) or text.startswith(w.removesuffix("e"))]
     return found[0] if len(found) == 1 else None
 

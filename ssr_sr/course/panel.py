@@ -103,6 +103,8 @@ def _widget(control: Control) -> Any:
 
 
 class _Panel:
+    """An explorer's widgets, and what they do when a hand moves them."""
+
     def __init__(self, explorer: "Explorer", values: dict[str, Any]):
         import ipywidgets as widgets
 
@@ -127,6 +129,7 @@ class _Panel:
             self.rehearse()
 
     def rehearse(self) -> None:
+        """Draw once, unseen, with every menu switched, to load the code that a move will need."""
         switches = {n: c for n, c in self.controls.items() if c.kind in ("choice", "bool")}
         if switches:
             self.frame(True, **{name: c.choices()[-1] for name, c in switches.items()})
@@ -165,6 +168,7 @@ class _Panel:
                 menu.value = chosen if chosen in menu.options else control.options[0]
 
     def cell_ran(self, _: Any) -> None:
+        """Draw again if a cell has redefined one of the notebook's functions."""
         before, self.functions = self.functions, self.explorer.functions_in_reach()
         if any(self.functions.get(name) is not function for name, function in before.items()):
             self.outdated()

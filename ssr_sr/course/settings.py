@@ -21,6 +21,9 @@ from ..base.arguments import one_of
 from ..base.notes import InputError, concerning
 
 # %% ../../nbs/support/course/settings.ipynb #1c59d4b7
+_QUICK_TRIALS = 2000  # which leave a standard error of about 2% in an ARL
+
+
 @dataclass(frozen=True)
 class Settings:
     """What ``settings.ini`` says.
@@ -34,7 +37,7 @@ class Settings:
     """
 
     seed: int = 1994
-    quick_trials: int | None = 2000
+    quick_trials: int | None = _QUICK_TRIALS
 
     def trials(self, full: int = 100_000) -> int:
         """Return how many runs to make where a full study would make `full`."""
@@ -68,9 +71,8 @@ def _number(section: configparser.SectionProxy, name: str, default: float) -> An
     except ValueError:
         wanted = "a whole number" if isinstance(default, int) else "a number"
         words = "{name} must be {wanted}, not {text!r}"
-        raise InputError.of(
-            "setting", words, name=name, wanted=wanted, text=section[name]
-        ) from None
+        text = section[name]
+        raise InputError.of("setting", words, name=name, wanted=wanted, text=text) from None
 
 
 def _apply(section: configparser.SectionProxy) -> Settings:
@@ -81,8 +83,8 @@ def _apply(section: configparser.SectionProxy) -> Settings:
     mode = one_of("trials", section.get("trials", "quick").lower(), ("quick", "paper"))
     style.default_size[0] = _number(section, "figure_width", 8.0)
     style.default_size[1] = _number(section, "figure_height", 3.6)
-    quick = _number(section, "quick_trials", 2000) if mode == "quick" else None
-    return Settings(_number(section, "seed", 1994), quick)
+    quick = _number(section, "quick_trials", _QUICK_TRIALS) if mode == "quick" else None
+    return Settings(_number(section, "seed", Settings.seed), quick)
 
 # %% ../../nbs/support/course/settings.ipynb #bd5f5175
 def assert_near(value: Any, target: Any, se: Any, slack: Any = 0.0) -> None:

@@ -12,13 +12,13 @@ from collections.abc import Callable
 from ..base.estimates import Estimate
 from ..base.notes import InputError, Option
 from .chains import TooRareError
-from ..method.schemes import Scheme
+from ..method.schemes import LOWEST_LIMIT, Scheme
 
 # %% ../../nbs/support/design/limit_search.ipynb #89839d15
 _STEP = 1e-4  # only limits with four decimals are tried, so the one printed is the one checked
 _NEAR_ENOUGH = 5e-4  # in log ARL: a tenth of the 0.5% that is promised
 _SECANT_TRIES = 6  # a smooth ARL needs three or four, so after these it is taken to jump
-_LOWEST = -5.0  # an S-R limit this low alarms almost at once
+_LEAST_ZETA = 1e-6  # stands in for a CUSUM's 0, by which the first guess would divide
 
 
 def search(
@@ -37,10 +37,10 @@ def search(
             found[limit] = Estimate(math.inf)
         return math.log(found[limit].value / target)
 
-    lowest = max(scheme.rule.floor + 0.001, _LOWEST)
-    limit, slope = scheme.rule.rough_limit(max(scheme.zeta, 1e-6), rough_arl)
+    lowest = max(scheme.rule.floor + 10 * _STEP, float(LOWEST_LIMIT))
+    limit, slope = scheme.rule.rough_limit(max(scheme.zeta, _LEAST_ZETA), rough_arl)
     low, high, last = -math.inf, math.inf, None
-    while high - low > 1.5e-4:  # until they are neighbours, a step apart
+    while high - low > 1.5 * _STEP:  # until they are neighbours, a step apart
         limit = round(min(max(limit, low + _STEP, lowest), high - _STEP), 4)
         gap = miss(limit)
         if abs(gap) < max(_NEAR_ENOUGH, 0.5 * found[limit].se / target):
@@ -60,6 +60,6 @@ def search(
         limit -= min(max(gap / slope, -reach), reach)
         if high - low < math.inf and (not low < limit < high or len(found) > _SECANT_TRIES):
             limit = (low + high) / 2
-    clear = (round(max(low - 3e-4, lowest), 4), round(high + 3e-4, 4))  # of the jump's edge
+    clear = round(max(low - 3 * _STEP, lowest), 4), round(high + 3 * _STEP, 4)  # of the jump's edge
     limit = min(clear, key=lambda h: abs(miss(h)))
     return limit, found[limit]

@@ -63,6 +63,7 @@ def _chains(scheme: Scheme, limits: Limits) -> dict[str, Chain]:
 
 
 def _is_lumpy(scheme: Scheme) -> bool:
+    """Say whether a score takes few values however many are ranked, as the sign does."""
     if isinstance(scheme.score.function, str):
         return False
     values = np.sort(score_law(scheme.score, 256)[0])
@@ -90,9 +91,8 @@ def in_control_arl(scheme: Scheme, limits: Limits) -> Estimate:
         return simulate_arl(scheme, limits, min(affordable, 100_000), _SEED)
     if scheme.idle:
         return Estimate(scheme.idle + rough, 0.005 * rough)
-    if (len(chains) == 2 and rough < _SHORT_ARL) or (
-        _is_lumpy(scheme) and affordable > _LUMPY_RUNS
-    ):
+    too_short = len(chains) == 2 and rough < _SHORT_ARL
+    if too_short or (_is_lumpy(scheme) and affordable > _LUMPY_RUNS):
         return simulate_arl(scheme, limits, affordable, _SEED)
     if len(chains) == 1 or affordable < _FEWEST_RUNS:
         return Estimate(rough)
@@ -120,6 +120,7 @@ class CalibrationWarning(Noted, UserWarning):
 
 
 def _fair_lower_limit(scheme: Scheme, upper_limit: float) -> float:
+    """Return the limit at which the lower side raises half of the false alarms."""
     upper = _chain(scheme, upper_limit, "upper")
 
     def odds_on_upper(limit: float) -> Estimate:

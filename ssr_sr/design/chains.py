@@ -61,9 +61,17 @@ def time_to_alarm(matrix: np.ndarray) -> np.ndarray:
     return time
 
 # %% ../../nbs/support/design/chains.ipynb #16a5e0a4
+class _Stage(NamedTuple):
+    start: int  # the steps before it
+    leap: np.ndarray  # these three are its `_stride`
+    time: np.ndarray
+    repeats: int
+
+
 class _Walk(NamedTuple):
     arl: float
-    stages: list[tuple]  # the step at which each starts, and its `_stride`
+    stages: list[_Stage]
+    end: int  # the steps in them all, the opening included
     rest: np.ndarray  # the mean time to the alarm from each grid point, after the last stage
     survival: np.ndarray  # a row of n, and one of P(N > n)
 
@@ -96,21 +104,20 @@ class Chain(ABC):
     @_one_thread()
     def _walk(self) -> _Walk:
         mass, done, total = self.mass, len(self.opening), sum(self.opening)
-        stages: list[tuple] = []
+        stages = []
         curve: list[tuple] = [*enumerate(self.opening), (done, mass.sum())]
         while done < self.settled and mass.sum() > _TAIL:
             matrix, steps = self.stage(done)
             leap, time, repeats = _stride(matrix, steps)
-            stages.append((done, leap, time, repeats))
+            stages.append(_Stage(done, leap, time, repeats))
             for _ in range(repeats):
                 total += mass @ time
                 mass, done = mass @ leap, done + steps // repeats
                 curve.append((done, mass.sum()))
-        stages.append((done, None, None, 0))
         rest = time_to_alarm(self.closing_matrix(done))
         tail = max(mass @ rest / max(mass.sum(), 1e-300), 1)  # then as if exponential
         curve += [(done + tail * k / 4, mass.sum() * np.exp(-k / 4)) for k in range(1, 60)]
-        return _Walk(float(total + mass @ rest), stages, rest, np.array(curve).T)
+        return _Walk(float(total + mass @ rest), stages, done, rest, np.array(curve).T)
 
     def closing_matrix(self, done: int) -> np.ndarray:
         """Return one matrix to stand for all steps after `done`."""
@@ -130,13 +137,16 @@ class Chain(ABC):
     @functools.cached_property
     @_one_thread()
     def _remaining(self) -> tuple[np.ndarray, np.ndarray]:
+        """The step at which each stage starts, and the mean wait from each grid point then."""
         stages, rest = self._walk.stages, self._walk.rest
         tables = [rest]
-        for _, leap, time, repeats in stages[-2::-1]:
+        for _, leap, time, repeats in reversed(stages):
             for _ in range(repeats):
                 rest = time + leap @ rest
             tables.append(rest)
-        return np.array([stage[0] for stage in stages]), np.array(tables[::-1])
+        return np.array([*(stage.start for stage in stages), self._walk.end]), np.array(
+            tables[::-1]
+        )
 
     def remaining(self, level: np.ndarray, done: np.ndarray) -> np.ndarray:
         """Return the mean wait for an alarm, from `level` after `done` observations."""
@@ -148,19 +158,19 @@ class Chain(ABC):
         return early * (1 - down) + late * down
 
     @functools.cached_property
-    def _milestones(self) -> list[tuple[int, np.ndarray]]:
+    def _checkpoints(self) -> list[tuple[int, np.ndarray]]:
         return [(len(self.opening), self.mass)]
 
     @_one_thread()
     def mass_after(self, n: int) -> np.ndarray:
         """Return the probability at each grid point after `n` steps, the opening included."""
-        done, mass = next(stone for stone in self._milestones[::-1] if stone[0] <= n)
+        done, mass = next(known for known in reversed(self._checkpoints) if known[0] <= n)
         while mass.sum() > 1e-15:
             matrix, steps = self.stage(done)
             if n < done + steps:
                 return _after(mass, matrix, n - done)
             done, mass = done + steps, _after(mass, matrix, steps)
-            self._milestones.append((done, mass))
+            self._checkpoints.append((done, mass))
         return mass
 
     def survival(self, n: int) -> float:
@@ -180,6 +190,7 @@ def _after(mass: np.ndarray, matrix: np.ndarray, steps: int) -> np.ndarray:
 
 
 def _between(points: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the points on either side of each `x`, and how far it is from one to the other."""
     place = np.interp(x, points, np.arange(len(points)))
     left = place.astype(int)
     return left, np.minimum(left + 1, len(points) - 1), place - left

@@ -16,7 +16,7 @@ import numpy as np
 from ..base.arguments import number, whole_number
 from ..base.estimates import Estimate, mean_of, quantile_of
 from ..base.parallel import checkpoint, map_blocks
-from ._kernels.mixture_runs import fill_runs
+from ._kernels.mixture_runs import Settings, fill_runs
 from .chains import LONGEST, TooRareError
 from ..method._kernels.mixing import PARTS, tables
 from ..method.mixture import Alternative
@@ -28,6 +28,8 @@ _FOR_EVER = 5_000_000  # steps; by then the rate has long been steady
 _ROUGH, _FINE = 3_000, 48_000  # branches, for standard errors of about 1% and 0.25%
 _PLAIN_WAIT = 5000  # steps; if false alarms are rarer than this, plain runs cost too much
 _PLAIN_STEPS, _PLAIN_RUNS = 3e7, 20_000  # the most that those may take
+_BLOCKS, _SPACING = 32, 50  # the scatter of blocks gives the error; steps between branches
+_TRIES = 6  # rescalings at each fineness; the ARL is so nearly proportional that few are needed
 _LAST_QUANTILE = 0.999  # beyond it, at most 20 of those runs are left
 
 
@@ -49,23 +51,23 @@ def _block(
     design: MixtureDesign, limits: Limits, horizon: int, spacing: int, first: int, count: int
 ) -> tuple[float, int, np.ndarray]:
     checkpoint()
-    ranking = (1 + design.known_median, design.primed, design.period)
-    settings = (tuple(sorted(map(float, limits))), ranking, horizon)  # the sides are symmetric
+    bars = tuple(sorted(map(float, limits)))  # the sides are symmetric
+    settings = Settings(bars, 1 + design.known_median, design.primed, design.period, horizon)
     totals, lengths = np.zeros((2, 2 * PARTS)), np.zeros(count, np.int64)
     found = fill_runs(settings, tuple(tables(design.parts)), _KEY, first, spacing, totals, lengths)
     return found[0], found[1], lengths
 
 
 def _rough_wait(limits: Limits) -> float:
+    """Guess the ARL, to choose a method: R overshoots its limit by a factor of about 1.6."""
     return max(1.6 / sum(1 / limit for limit in limits), 2.0)
 
 
 def _rate(design: MixtureDesign, limits: Limits, horizon: int, branches: int) -> Estimate:
     """Return the false alarms per step, over the steps after the idle ones and up to `horizon`."""
     length = min(_rough_wait(limits), horizon - design.idle)
-    block = max(round(branches * 50 / length / 32), 1)  # about one branch in 50 steps
-    block = min(block, branches // 32)
-    runs = block * (32 if block > 1 else max(branches // 2000, 4))
+    block = min(max(round(branches * _SPACING / length / _BLOCKS), 1), branches // _BLOCKS)
+    runs = block * (_BLOCKS if block > 1 else max(branches // 2000, 4))
     spacing = max(round(runs * length / branches), 1)
     task = functools.partial(_block, design, limits, horizon, spacing)
     sums, counts = np.array([found[:2] for found in map_blocks(task, runs, block)]).T
@@ -88,7 +90,7 @@ def mixture_limit(design: MixtureDesign, arl0: float, two_sided: bool) -> float:
     wanted = arl0 - design.idle
     limit = wanted * (1.25 if two_sided else 0.6)  # a first guess, as in `_rough_wait`
     for branches, near_enough in ((_ROUGH, 0.04), (_FINE, 0.03)):
-        for _ in range(6):
+        for _ in range(_TRIES):
             limits = Limits(limit, limit if two_sided else math.inf)
             factor = wanted / (mixture_arl(design, limits, branches).value - design.idle)
             limit *= factor

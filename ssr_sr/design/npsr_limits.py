@@ -7,9 +7,8 @@ __all__ = ['npsr_run_lengths', 'npsr_arl', 'npsr_limit']
 
 # %% ../../nbs/support/design/npsr_limits.ipynb #3522b619
 import bisect
+import functools
 import math
-import threading
-from collections import OrderedDict
 from concurrent.futures import Executor
 
 import numpy as np
@@ -85,17 +84,12 @@ def npsr_arl(
 
     Parameters
     ----------
-    tuning : Tuning
-    limit : float
-        The limit A for R_n.
-    two_sided : bool
+    tuning, limit, two_sided, seed, executor
+        As for `npsr_run_lengths`.
     trials : int, optional
         The number of runs, all simulated at `limit`, however long that takes. By default there
         are enough for a standard error under 1%, and an ARL above about 4,000 is extrapolated
         from one near 2,000, keeping the relative standard error of that one.
-    seed : int
-        A seed gives the same result on any executor.
-    executor : concurrent.futures.Executor, optional
 
     Returns
     -------
@@ -105,9 +99,8 @@ def npsr_arl(
     seed = whole_number("seed", seed)
     if trials is not None:
         trials = whole_number("trials", trials, 2)
-        return _estimate(
-            simulate_records(tuning, two_sided, limit, limit, trials, seed, executor), limit
-        )
+        records = simulate_records(tuning, two_sided, limit, limit, trials, seed, executor)
+        return _estimate(records, limit)
     slope = overshoot(tuning) / (2 if two_sided else 1)
     reached = limit if limit * slope <= 2 * _SIMULATED_UP_TO else _SIMULATED_UP_TO / slope
     trials = _FEWEST
@@ -157,8 +150,10 @@ def _calibrate(tuning: Tuning, arl0: float, two_sided: bool, executor: Executor 
     return limit
 
 
-_recent: OrderedDict[tuple[Tuning, float, bool], float] = OrderedDict()  # whatever the executor
-_recent_lock = threading.Lock()
+@functools.lru_cache(maxsize=256)
+def _remembered(tuning: Tuning, arl0: float, two_sided: bool) -> list[float]:
+    """Return a list that holds the limit once it is found, by whichever executor."""
+    return []
 
 
 def npsr_limit(
@@ -186,11 +181,6 @@ def npsr_limit(
     """
     tuning, arl0 = checked_tuning(tuning), number("arl0", arl0, 2)
     reached = min(arl0, _SIMULATED_UP_TO)
-    key = (tuning, reached, bool(two_sided))
-    limit = _recent.get(key) or _calibrate(*key, executor)
-    with _recent_lock:
-        _recent[key] = limit
-        _recent.move_to_end(key)
-        if len(_recent) > 256:
-            _recent.popitem(last=False)
-    return limit + (arl0 - reached) * (2 if two_sided else 1) / overshoot(tuning)
+    if not (known := _remembered(tuning, reached, bool(two_sided))):
+        known.append(_calibrate(tuning, reached, bool(two_sided), executor))
+    return known[0] + (arl0 - reached) * (2 if two_sided else 1) / overshoot(tuning)

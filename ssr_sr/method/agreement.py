@@ -24,12 +24,13 @@ from .ranked import FULL, MISSING, QUIET
 # %% ../../nbs/support/method/agreement.ipynb #7163bcc8
 _NEGLIGIBLE = 0.01  # a model sleeps if it could move the statistic by under 1% of the limit
 _OVERSHOOT = 1.166  # Siegmund's correction to a CUSUM's limit, in standard deviations
-_LARGEST_LOG = 660.0  # of the evidence
+_LARGEST_LOG = 660.0  # of the evidence, which the kernels hold below 1e290
 _NO_LINES = np.empty((0, 2, 0))
 
 
 def _cusum_log_arl(zeta: float, limit: float) -> float:
-    zeta = max(zeta, 1e-6)
+    """Return the logarithm of Siegmund's approximation to one side's ARL."""
+    zeta = max(zeta, 1e-6)  # at 0 the formula is 0 / 0
     height = 2 * zeta * (limit + _OVERSHOOT)
     excess = height if height > 30 else math.log(math.expm1(height) - height)  # alike by then
     return excess - math.log(2 * zeta**2)
@@ -242,9 +243,5 @@ class Agreeing:
         first = self._chart["first"][0]
         rows = self._history[first : self._chart["stored"][0]]
         side, change = find_change(self._chart, self._models, self._history)
-        return Run(
-            rows["clock"].copy(),
-            rows["value"].copy(),
-            ("upper", "lower")[side],
-            int(change - first),
-        )
+        clocks, values = rows["clock"].copy(), rows["value"].copy()
+        return Run(clocks, values, ("upper", "lower")[side], int(change - first))

@@ -81,31 +81,29 @@ class Running(Protocol):
 
 @runtime_checkable
 class Engine(Protocol):
-    """A statistic with its limits."""
+    """A statistic with its limits. A subclass sets the attributes whose defaults do not suit it.
 
-    @property
-    def limits(self) -> Limits:
-        """The control limits."""
+    Attributes
+    ----------
+    limits : Limits
+    score : Score
+        What is ranked, and how the scores of a `Trace` are made.
+    reference : ndarray
+        Values that are ranked before the first observation.
+    scale : Scale
+        How the paths relate to the limits.
+    autocorrelated : bool
+        Whether the chart allows for autocorrelation, and so learns across its restarts.
+    largest_block : int
+        The most delays to simulate in one task: fewer where each run is slow.
+    """
 
-    @property
-    def score(self) -> Score:
-        """What is ranked, and how the scores of a `Trace` are made."""
-
-    @property
-    def reference(self) -> np.ndarray:
-        """Values that are ranked before the first observation."""
-
-    @property
-    def scale(self) -> Scale:
-        """How the paths relate to the limits."""
-
-    @property
-    def autocorrelated(self) -> bool:
-        """Whether the chart allows for autocorrelation, and so learns across its restarts."""
-
-    @property
-    def largest_block(self) -> int:
-        """The most delays to simulate in one task."""
+    limits: Limits = Limits()
+    score: Score = Score()
+    reference: np.ndarray = np.empty(0)
+    scale: Scale = Scale()
+    autocorrelated: bool = False
+    largest_block: int = 250
 
     def trace(
         self, values: np.ndarray, options: Options, clock: int, stop: bool, slots: Any = None
@@ -122,6 +120,9 @@ class Engine(Protocol):
         """Simulate `count` delays."""
 
 # %% ../../nbs/support/method/engines.ipynb #5d86791e
+_SHORTEST_PIECE, _LONGEST_PIECE = 2048, 65_536  # values: worth a call, and quick enough for Ctrl-C
+
+
 def paths_by_feeding(
     running: Running, values: np.ndarray, clock: int, stop: bool, slots: Any = None
 ) -> tuple[np.ndarray, tuple[int, str] | None]:
@@ -131,7 +132,7 @@ def paths_by_feeding(
     done, alarm = 0, None
     with Progress("charting", len(values), "values") as progress:
         while not pieces or (done < len(values) and not (stop and alarm)):
-            part = slice(done, done + min(max(done, 2048), 65_536))
+            part = slice(done, done + min(max(done, _SHORTEST_PIECE), _LONGEST_PIECE))
             paths, side = running.feed(values[part], None if slots is None else slots[part])
             pieces.append(paths)
             done += paths.shape[1]

@@ -34,9 +34,8 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, Estimate]]:
     try:
         content = json.loads(path.read_bytes())
         settings = {key: content["settings"][key] for key in ("version", "seed", "quick")}
-        return settings, {
-            k: Estimate(float(v), float(se)) for k, (v, se) in content["results"].items()
-        }
+        results = content["results"].items()
+        return settings, {name: Estimate(float(value), float(se)) for name, (value, se) in results}
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
         words = "{path:printable} is damaged, or is not from a reproduction; choose another folder"
         raise InputError.of("damaged-progress", words, path=path) from None
@@ -60,7 +59,6 @@ class SavedStudy(Study):
         super().__init__(quick_trials=_QUICK_TRIALS if quick else None, executor=executor)
         self._settings = {"version": ssr_sr.__version__, "seed": self.seed, "quick": quick}
         self._path = folder / PROGRESS
-        self.on_result: Callable[[], object] = refresh
         self.replaced_quick = False
         if folder.exists() and not folder.is_dir():
             words = "{path:printable} is a file; the reproduction needs a folder"
@@ -102,7 +100,7 @@ class SavedStudy(Study):
         """Return the result called `name`, and save new results about once a second."""
         if name not in self.results:
             super().once(name, compute)
-            self.on_result()
+            refresh()
             if time.monotonic() - self._saved_at > 1:
                 self.save()
         return self.results[name]

@@ -91,9 +91,8 @@ def _outputs() -> dict[str, _Maker]:
     for data in ("simulated", "slag"):
         outputs[f"alarms_{data}.csv"] = bind(_alarms, data=data)
         for figure in range(11, 16):
-            outputs[f"figure_{figure}_{data}.png"] = bind(
-                _application_figure, figure=figure, data=data
-            )
+            draw = bind(_application_figure, figure=figure, data=data)
+            outputs[f"figure_{figure}_{data}.png"] = draw
     return outputs
 
 

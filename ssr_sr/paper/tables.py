@@ -24,6 +24,7 @@ from .study import RANK_CHARTS, Study, tuned_chart, tuned_limit
 
 # %% ../../nbs/support/paper/tables.ipynb #e0876383
 _PAPER_TRIALS = 100_000
+_LIMIT_ROUNDING = 0.005  # of an ARL: the effect of the paper's limits having two decimals
 _ALLOWED_ERRORS = 4  # among over 300 cells, chance alone is then unlikely to mark any
 
 
@@ -50,8 +51,7 @@ def table_1(study: Study, part: str) -> pd.DataFrame:
         for arl0, value in zip((100, 500, 1000), values, strict=True):
             h = study.limit("S-R", zeta=zeta, arl0=arl0, side="upper", score="raw")
             ours = _raw_arl(study, zeta, h, f"estimate {sigma}", stats.norm(scale=1 / sigma))
-            rounding = 0.5 + 0.005 * value  # the paper's limits have two decimals
-            cell = _cell(value, ours, _paper_se(study, ours), rounding)
+            cell = _cell(value, ours, _paper_se(study, ours), 0.5 + _LIMIT_ROUNDING * value)
             rows.append({"sigma estimate": sigma, "zeta": zeta, "ARL0": arl0} | cell)
     return pd.DataFrame(rows)
 
@@ -64,12 +64,13 @@ def table_2(study: Study) -> pd.DataFrame:
         design = {"zeta": zeta, "ARL0": int(arl0), "h": h}
         for dist, value in zip(("logistic", "laplace", "t3"), values, strict=True):
             ours = _raw_arl(study, zeta, h, dist, dist)
-            cell = _cell(value, ours, _paper_se(study, ours), 0.5 + 0.005 * value)
+            cell = _cell(value, ours, _paper_se(study, ours), 0.5 + _LIMIT_ROUNDING * value)
             rows.append(design | {"data": dist} | cell | {"exact h": exact})
     return pd.DataFrame(rows)
 
 # %% ../../nbs/support/paper/tables.ipynb #54f658be
 def _information(dist: str) -> float:
+    """Return Fisher's information for the location of the normal or of a t."""
     if dist == "normal":
         return 1.0
     frozen = distribution(dist)

@@ -22,11 +22,14 @@ def grid(scheme: Scheme, limit: float, side: str, fineness: float) -> np.ndarray
     """Return increasing grid points, in score units, that end at the limit."""
     zeta, other = scheme.zeta, "lower" if side == "upper" else "upper"
     top, floor = limit / scheme.rule.unit(zeta), scheme.rule.floor
+    # One step can fall only so far; and 4 / zeta down, R is exp(-8), which is as good as 0.
     deepest = max(-score_ceiling(scheme.score, other) - zeta, -4 / max(zeta, 1e-9))
     bottom = max(floor, min(deepest, top - 1))
+    # Gaps widen from `finest`, at the limit and the floor, to `widest`; a larger zeta needs less.
     widest = min(0.08 / max(zeta, 1e-9) ** (2 / 3), (top - bottom) / 40)
-    headroom = max(score_ceiling(scheme.score, side) - zeta, 0.1)
-    finest, fineness = min(1 / 8, headroom / 8, widest), fineness * max(1, min(3 * zeta, 2.4))
+    headroom = max(score_ceiling(scheme.score, side) - zeta, 0.1)  # the largest step up
+    finest = min(1 / 8, headroom / 8, widest)
+    fineness *= max(1, min(3 * zeta, 2.4))
     points = [top]
     while (here := points[-1]) > bottom:
         distance = min(top - here, here - floor)

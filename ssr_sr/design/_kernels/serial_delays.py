@@ -31,11 +31,8 @@ _USED, _DONE, _TIME, _DISCARDED = range(4)  # the places in a simulation's `prog
 class RankDesign(Protocol):
     """A scheme and its limits."""
 
-    @property
-    def scheme(self) -> Scheme: ...  # noqa: D102
-
-    @property
-    def limits(self) -> Limits: ...  # noqa: D102
+    scheme: Scheme
+    limits: Limits
 
 
 @kernel

@@ -36,25 +36,33 @@ MIXTURE_CODE = 2  # beside those of the CUSUM and S-R
 
 CHART = np.dtype(
     [
-        *((name, "i8") for name in ("code", "family", "finest", "random", "key", "clock")),
-        *(
-            (name, "i8")
-            for name in ("stored", "first", "pending", "weigh_at", "review_at", "leader")
-        ),
-        *((name, "f8") for name in ("median", "zeta", "negligible", "score")),
-        *((name, "f8", 2) for name in ("limits", "levels", "rates")),
+        *((name, "i8") for name in ("family", "finest", "random", "key", "clock")),  # to rank by
+        *((name, "f8") for name in ("median", "zeta", "score")),
+        ("code", "i8"),  # which statistic each model keeps
+        ("stored", "i8"),  # rows of the history
+        ("first", "i8"),  # the first of them since the restart
+        ("pending", "i8"),  # whether the models have yet to take the last of them
+        ("weigh_at", "i8"),  # the length of history at which the models awake are next weighed,
+        ("review_at", "i8"),  # and the sleepers with them
+        ("leader", "i8"),  # the heaviest model
+        ("negligible", "f8"),  # the weight at which a model sleeps
+        *((name, "f8", 2) for name in ("limits", "levels")),  # upper and lower, like every pair
+        ("rates", "f8", 2),  # log evidence for each unit of level
         *CLEANING,
         *WEIGHING,
     ]
 )
 MODEL = np.dtype(
     [
-        *((name, "f8") for name in ("a1", "a2", "b", "prior", "ranked", "sharpness")),
+        *((name, "f8") for name in ("a1", "a2", "b", "prior", "ranked")),  # of the `NoiseModel`
         *((name, "f8") for name in ("weight", "likelihood", "score")),
-        *((name, "f8") for name in ("last", "before", "residual", "mean", "deviation")),
-        *((name, "i8") for name in ("awake", "taken")),
-        *((name, "f8", 2) for name in ("levels", "evidence", "jump")),
-        ("jump_at", "i8", 2),
+        *((name, "f8") for name in ("last", "before", "residual")),  # what its filter remembers
+        *((name, "f8") for name in ("mean", "deviation")),  # of the residuals so far
+        *((name, "i8") for name in ("awake", "taken")),  # whether it takes rows, and how many
+        *((name, "f8", 2) for name in ("levels", "evidence")),  # of its own chart
+        ("jump", "f8", 2),  # the strongest evidence of a jump so far,
+        ("jump_at", "i8", 2),  # and its row
+        ("sharpness", "f8"),  # a jump's t, over that of its first residual alone
         ("totals", "f8", 2 * PARTS),
         ("tally", TALLY),
     ]
@@ -63,7 +71,7 @@ MODEL = np.dtype(
 # %% ../../../nbs/support/method/kernels/agreeing.ipynb #307cec9d
 _FIRST_JUMP = 5  # earlier residuals; a t with fewer than 5 degrees of freedom has no fourth moment
 _SD_PER_DEVIATION = math.sqrt(math.pi / 2)  # for the normal; the deviation is the mean absolute one
-_MOST_EVIDENCE = 1e290
+_MOST_EVIDENCE = 1e290  # a weight divided by it is still a float
 
 
 @inline
@@ -76,6 +84,7 @@ def _open(model: Any, history: Any) -> None:
 
 @inline
 def _look_for_jump(model: Any, history: Any, row: int) -> None:
+    """Keep the evidence of a jump at `row`, if it is the strongest yet on its side."""
     expected = model.mean - residual(model, 0.0, model.last, model.before, model.residual)
     lowest, highest = math.inf, -math.inf
     for k in range(row, row + LASTING):
@@ -91,6 +100,7 @@ def _look_for_jump(model: Any, history: Any, row: int) -> None:
 
 @inline
 def _pass_row(model: Any, history: Any, row: int, first: int) -> None:
+    """Move the filter past a cleaned row."""
     if row >= first + _FIRST_JUMP:
         _look_for_jump(model, history, row)
     value = history[row].cleaned
@@ -103,6 +113,7 @@ def _pass_row(model: Any, history: Any, row: int, first: int) -> None:
 
 @inline
 def _newest_residual(model: Any, history: Any, row: int, first: int) -> float:
+    """Return the residual of `row`, going on from the filter with the values not yet cleaned."""
     if row == 0:
         _open(model, history)
     if row >= LAG:
@@ -149,6 +160,7 @@ _REVIEW_FACTOR = 3  # sleepers are weighed when the history has tripled: 1.5 pas
 
 @kernel
 def _weigh(chart: Any, models: Any, history: Any) -> None:
+    """Set each model's weight by its likelihood, and send the negligible ones to sleep."""
     n, best = chart.stored - LAG, -math.inf
     review, unit = n >= chart.review_at, max(chart.largest, 1 / _MOST_EVIDENCE)
     chart.weigh_at = next_weighing(n)

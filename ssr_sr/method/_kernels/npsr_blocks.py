@@ -29,6 +29,9 @@ from ssr_sr.method._kernels.lanes import (
 _LOG2 = math.log(2)
 POSITIVE, NEGATIVE, ZERO = range(3)  # an observation's code is 4 * its time + one of these kinds
 _LEAP_COST = 24  # in steps
+_LEAP_FROM = 64  # steps taken, after which a leap's series errs by under 1e-12
+_HOP_FROM = 256  # the same, for all the hops together to err by under 2e-10
+_RESCALE = 16  # factors, after which a product gives up its exponent before it can overflow
 
 
 @inline
@@ -58,7 +61,7 @@ def _walk(
                 step = times(step, spread(1 / (group_end - m)))
         running = plus(running, step)
         product = times(product, running)
-        if m & 15 == 15:
+        if m & (_RESCALE - 1) == _RESCALE - 1:
             powers, product = plus(powers, exponent(product)), mantissa(product)
     store(terms[0], plus(powers, exponent(product)))
     store(terms[1], mantissa(product))
@@ -138,6 +141,7 @@ def _leap(terms: np.ndarray, before: int, count: int) -> None:
 # %% ../../../nbs/support/method/kernels/npsr_blocks.ipynb #41da9c79
 @kernel
 def _add_gamma_ratio(terms: np.ndarray, before: int, sign: float) -> None:
+    """Add ``sign * log(Gamma(m + D + 1) / Gamma(m + 1))`` to ``terms[2]``, at m = `before`."""
     extras, logs = terms[0], terms[2]
     for lane in range(len(logs)):
         logs[lane] += sign * (_log_run(float(before), 1.0, extras[lane], 1.0) - extras[lane])
@@ -212,6 +216,7 @@ def find_recent(sizes: Any, codes: Any, n: int, since: int, share_ties: bool, re
 
 @inline
 def _mean_rates(codes: Any, positives: Any, start: int, stop: int, first: int, rates: Any) -> Any:
+    """Return each lane's mean rate over the tie group from place `start` to `stop`."""
     later, high = start, stop  # bisect for the first member that comes after the block
     while later < high:
         middle = (later + high) >> 1
@@ -231,7 +236,7 @@ def _mean_rates(codes: Any, positives: Any, start: int, stop: int, first: int, r
 def _far_enough(rates: np.ndarray) -> tuple[int, int]:
     """Return the number of steps after which every lane may leap, and after which it may hop."""
     low, high = min(1.0, min(rates[0], rates[1])), max(1.0, max(rates[0], rates[1]))
-    return int(64 * high / low), int(256 * high ** (4 / 3) / low)
+    return int(_LEAP_FROM * high / low), int(_HOP_FROM * high ** (4 / 3) / low)
 
 
 @inline
@@ -273,7 +278,7 @@ def leap_block(
         for m in range(done, pause):
             running = plus(running, step)
             product = times(product, times(running, spread(1 / (m + 1))))
-            if m & 15 == 15:
+            if m & (_RESCALE - 1) == _RESCALE - 1:
                 powers, product = plus(powers, exponent(product)), mantissa(product)
         powers, product = plus(powers, exponent(product)), mantissa(product)
         if pause < stop:

@@ -30,7 +30,7 @@ from ssr_sr.method._kernels.npsr_blocks import (
 
 # %% ../../../nbs/support/method/kernels/npsr_terms.ipynb #ae5a7a93
 TOLERANCE = 1e-9  # the blocks left out add up to at most this fraction of R_n
-_LONG_SLEEP = 32  # observations
+_LONG_SLEEP = 32  # observations; a block that has slept so long is surveyed before it is summed
 
 
 @inline
@@ -40,6 +40,7 @@ def _log_add(a: float, b: float) -> float:
 
 @inline
 def _is_below(bounds: np.ndarray, blocks: int, floor: float) -> bool:
+    """Say whether the bounds alone show that log R_n is below `floor`."""
     total = 0.0
     for block in range(blocks):
         gap = bounds[block] - floor
@@ -110,6 +111,7 @@ def _log_shrink(start: int, stop: int, t: float) -> float:
 
 @inline
 def _log_growth(n: int, larger: int, equal: int, rate: float, low: float, high: float) -> float:
+    """Return the log of the most that a new value can multiply a term by, but for its numerator."""
     group = _log_shrink(larger + 1, larger + equal + 1, low / high)
     smaller = _log_shrink(larger + equal + 1, n + 1, rate / high)
     return math.log((n + 1) / (low * (larger + 1))) + group + smaller
@@ -151,6 +153,20 @@ class History(NamedTuple):
     seen_at: np.ndarray  # the time at which each block was last looked at
 
 
+@inline
+def _locate(sizes: Any, n: int, deviation: float, uniforms: Any, i: int) -> tuple[int, int, int]:
+    """Return a value's kind, and how many of the `n` before it are larger in size, and equal."""
+    kind = POSITIVE if deviation > 0 else NEGATIVE if deviation < 0 else ZERO
+    larger, equal = count_larger(sizes, n, abs(deviation)), 0
+    while sizes[larger + equal] == abs(deviation):
+        equal += 1
+    if not len(uniforms):
+        return kind, larger, equal
+    if kind == ZERO:
+        kind = POSITIVE if uniforms[i, 1] < 0.5 else NEGATIVE
+    return kind, larger + int(uniforms[i, 0] * (equal + 1)), 0
+
+
 @kernel
 def take_values(
     deviations: np.ndarray,
@@ -173,23 +189,13 @@ def take_values(
         groups += (sizes[place] != sizes[place + 1]) | (not share_ties)
     for i in range(len(deviations)):
         n, size = count[0], abs(deviations[i])
-        kind = POSITIVE if deviations[i] > 0 else NEGATIVE if deviations[i] < 0 else ZERO
-        larger, equal = count_larger(sizes, n, size), 0
-        while sizes[larger + equal] == size:
-            equal += 1
-        if not share_ties:
-            larger, equal = larger + int(uniforms[i, 0] * (equal + 1)), 0
-            if kind == ZERO:
-                kind = POSITIVE if uniforms[i, 1] < 0.5 else NEGATIVE
+        kind, larger, equal = _locate(sizes, n, deviations[i], uniforms, i)
         place = larger + equal
         _move_up(sizes, place, n + 1)
         _move_up(codes, place, n)
         sizes[place], codes[place], count[0] = size, 4 * n + kind, n + 1
-        groups, ups, downs = (
-            groups + (equal == 0),
-            ups + (kind == POSITIVE),
-            downs + (kind == NEGATIVE),
-        )
+        groups += equal == 0
+        ups, downs = ups + (kind == POSITIVE), downs + (kind == NEGATIVE)
         work += n
 
         newest = n // LANES
