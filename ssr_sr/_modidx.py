@@ -1335,6 +1335,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                     'ssr_sr/hindsight/histories.py'),
                                             'ssr_sr.hindsight.histories.History.__init__': ( 'support/hindsight/histories.html#history.__init__',
                                                                                              'ssr_sr/hindsight/histories.py'),
+                                            'ssr_sr.hindsight.histories.History._only_bends': ( 'support/hindsight/histories.html#history._only_bends',
+                                                                                                'ssr_sr/hindsight/histories.py'),
                                             'ssr_sr.hindsight.histories.History._slope': ( 'support/hindsight/histories.html#history._slope',
                                                                                            'ssr_sr/hindsight/histories.py'),
                                             'ssr_sr.hindsight.histories.History._step': ( 'support/hindsight/histories.html#history._step',

@@ -29,6 +29,9 @@ _all_ = ["Doubt"]
 # %% ../../nbs/support/charts/doubts.ipynb #59c0a07a
 _UNKNOWN = Option("known_median", False)
 _SPARSEST = 5  # slots for each row; with more, the times are taken to lie on no grid
+_FEWEST_EDGES = 4  # between labelled batches, to compare with the moves inside them
+_MOSTLY_SHARED = 0.6  # edges per value; batches of two, a few of them cut short, still pass
+_SHORTEST_ARL, _ADVISED_ARL = 2, 5  # cycles: the least that a seasonal chart takes, and enough
 _HARMLESS_TIES = 0.75  # symmetric ties this common do not yet move the rate
 
 
@@ -67,11 +70,11 @@ def _season(result: Any, period: int, every: str | None) -> Doubt:
         more += " and {every}"
     if chart.known_median:
         more += ", with no median"
-    if (chart.arl0 or 100) < 2 * period:
+    if (chart.arl0 or 100) < _SHORTEST_ARL * period:
         more += ", and {rate} or more"
     options = {
         "every": Option("every", every),
-        "rate": Option("arl0", int(float(f"{5 * period:.1g}"))),
+        "rate": Option("arl0", int(float(f"{_ADVISED_ARL * period:.1g}"))),
     }
     advice = _advice(result, Option("period", period), more, **options)
     return doubt("season", "season", "use", period=period, **advice)
@@ -81,7 +84,7 @@ def _subgroups(result: Any, residuals: Residuals) -> Doubt | None:
     labels, positions, remedy = result.labels, residuals.past.positions, Option("subgroup", ...)
     if labels is not None and labels.has_duplicates:
         edges = np.flatnonzero(np.diff(labels.factorize()[0][positions])) + 1
-        if 4 <= len(edges) < 0.6 * len(positions):  # most labels are shared by neighbours
+        if _FEWEST_EDGES <= len(edges) < _MOSTLY_SHARED * len(positions):
             found = doubt("subgroups", "labelled batches", "average", remedy=remedy)
             return found if residuals.batched_at(edges) else None
     size = residuals.batch_size()

@@ -104,7 +104,7 @@ def _draw_hindsight(axes: Axes, summary: Summary, x: np.ndarray) -> None:
         middle, reach = heights[kept], np.minimum(past.spread.heights[kept], 1e300)
         look: Any = {"color": style.GREEN, "alpha": 0.2, "linewidth": 0, "label": "± spread"}
         axes.fill_between(at[kept], middle - reach, middle + reach, **look)
-    lines = np.split(np.column_stack([at, heights]), past.fit.cut.bounds[1:-1])  # one a stretch
+    lines = np.split(np.column_stack([at, heights]), past.fit.cut.bounds[1:-1])
     look = {"color": style.GREEN, "linewidth": 2.5, "zorder": 3, "label": "level"}
     if past.level.wanders and not past.fit.cut.sloped[-1]:
         look |= {"linewidth": 1.5, "label": "level (wandering)"}

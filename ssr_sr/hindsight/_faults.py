@@ -26,6 +26,10 @@ _CORRELATED, _GIVEN_EDGES, _SOUGHT_EDGES = 2.9, 2.8, 4  # the last is the best o
 _HARMLESS = 0.1  # a correlation that changes the variance of a mean by about a fifth
 _STRONG_CYCLE = 0.3  # of the variance; steps and moves that are no cycle can explain less
 _LARGEST_BATCH, _FEWEST_BATCHES = 30, 15  # that are looked for
+_TURNS_OF_STEPS = 5  # a cycle among the stretches must come round more often than one in the noise
+_DECIMALS = 6  # in units of the noise; any finer is the dust of a perfect fit
+_CLEAR_MISFIT = 8  # chi-squared on one degree of freedom, which chance passes 1 time in 200
+_MISFIT_PER_VALUE = 1 / 200  # less is signs that split more evenly than 53.5 to 46.5
 
 
 class Residuals:
@@ -53,12 +57,14 @@ class Residuals:
         """Look among many stretches, then in the residuals, then in a wandering series' moves."""
         found = None
         if self.stretches > _MANY:
-            found = find_period(winsorised(net - middle_mean(net)), slots, 5, _STRONG_CYCLE)
-        if np.std(self.past.residuals) > 1e-6:  # less is the dust of a perfect fit
+            found = find_period(
+                winsorised(net - middle_mean(net)), slots, _TURNS_OF_STEPS, _STRONG_CYCLE
+            )
+        if np.std(self.past.residuals) > 10.0**-_DECIMALS:
             found = found or find_period(self.scaled, slots)
         if found or not self.past.level.wanders:
             return found
-        moves = np.round(np.diff(net), 6)
+        moves = np.round(np.diff(net), _DECIMALS)
         return find_period(winsorised(moves - middle_mean(moves)), slots[1:], least=_STRONG_CYCLE)
 
     def missed_period(self, given: int, slots: np.ndarray) -> int | None:
@@ -96,7 +102,8 @@ class Residuals:
         n = len(residuals)
         residuals += np.random.default_rng(0).uniform(-0.5, 0.5, n) * self.past.grain.step
         # Skew must be both clear, allowing for memory, and large enough to matter.
-        bearable = max(8 * (1 + memory) / (1 - memory), min(n, SHAPE_SAMPLE) / 200)
+        by_chance = _CLEAR_MISFIT * (1 + memory) / (1 - memory)
+        bearable = max(by_chance, _MISFIT_PER_VALUE * min(n, SHAPE_SAMPLE))
         if n < SHAPE_SAMPLE and misfit(residuals - np.median(residuals)) < bearable:
             return None  # no need to search
         least, lean = least_misfit(residuals)
@@ -107,12 +114,13 @@ class Residuals:
 # %% ../../nbs/support/hindsight/faults.ipynb #328d20b7
 _WELL_OFF = 0.7  # standard deviations, at which three values in four lie on one side
 _OPENING, _LEANS = 40, 2.6  # values that may lean to the target, and by how many standard errors
-_ONE_SIDED = 0.07  # just over the chance of five values on one side
+_FEWEST_SIGNS, _ONE_SIDED = 5, 0.07  # just over the chance of so many values on one side
+_MOST_PULL = 2  # standard deviations for one value, so that it takes two to lean clearly
 
 
 def never_on_target(past: Hindsight) -> bool:
     """Say whether the values are `_WELL_OFF` the median throughout."""
-    if past.median is None or len(past.values) < 5:
+    if past.median is None or len(past.values) < _FEWEST_SIGNS:
         return False
     level, sd = past.level, float(np.median(past.spread.heights))
     offsets = level.heights - past.median
@@ -121,8 +129,8 @@ def never_on_target(past: Hindsight) -> bool:
         return False
     first = past.values[: past.fit.cut.bounds[1]]
     shortfalls = (level.heights[: len(first)] - first)[:_OPENING] / (sd or math.inf)
-    nearer = np.cumsum(np.clip(shortfalls, -2, 2))
+    nearer = np.cumsum(np.clip(shortfalls, -_MOST_PULL, _MOST_PULL))
     z = np.sign(offsets[0]) * nearer / np.sqrt(np.arange(1, len(nearer) + 1))
-    if abs(offsets[0]) < 3 * sd and np.any(z > _LEANS):
+    if abs(offsets[0]) < CLEAR * sd and np.any(z > _LEANS):
         return False
     return sign_test(first - past.median) < _ONE_SIDED

@@ -27,6 +27,8 @@ from .change_points import middle_mean
 # %% ../../nbs/support/hindsight/intervals.ipynb #e49d995d
 TAIL = 0.05  # at each end of a 90% interval
 _VARIANCE = 1.1**2  # of a level fitted to one value, with a margin
+_HUGE, _HUGE_LOG = 1e40, 710  # the kernels can raise the first to the sixth; the second is of inf
+_FEWEST_CENTRED = 5  # values, whose middle mean is safe from one outlier on each side
 _T_SCALE = 0.9  # of the t5 errors, in standard deviations; at 1 the start's interval is idly wide
 
 
@@ -42,7 +44,7 @@ def _weighed(
 ) -> Intervals:
     """Return the intervals for values in units of their errors' scale."""
     variance = _VARIANCE / _T_SCALE**2 if fitted == LEVEL else _VARIANCE
-    values = np.minimum(np.maximum(values, -1e40), 1e40)
+    values = np.minimum(np.maximum(values, -_HUGE), _HUGE)
     values[np.isnan(values)] = 0
     fits, ordered = np.empty((2, 2, len(values) + 1)), np.empty(FEW)
     running_fits(values, KNOWN if known else fitted, ordered, fits[0, 0], fits[0, 1])
@@ -119,9 +121,11 @@ class Step(NamedTuple):
 
     def _in_spread(self, guess: int, first: int) -> Intervals:
         calmer = self.values[:guess] if self.way > 0 else self.values[guess:]
-        distances = self._distances(self.values, calmer if len(calmer) >= 5 else self.values)
+        distances = self._distances(
+            self.values, calmer if len(calmer) >= _FEWEST_CENTRED else self.values
+        )
         logs = np.log(np.maximum(distances, max(noise_of(self.values).step / 4, 1e-300)))
-        start, sizes = _weighed(np.minimum(logs, 710), first, False, SPREAD, 0.0, self.way)
+        start, sizes = _weighed(np.minimum(logs, _HUGE_LOG), first, False, SPREAD, 0.0, self.way)
         return Intervals(start, (float(np.exp(sizes[0])), float(np.exp(sizes[1]))))
 
     def _in_level(self, guess: int, first: int) -> Intervals:

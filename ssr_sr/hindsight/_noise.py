@@ -67,6 +67,7 @@ def season_medians(values: np.ndarray, seasons: np.ndarray, baseline: int) -> np
 
 # %% ../../nbs/support/hindsight/noise.ipynb #ed419051
 _REACH = 3.0  # standard deviations; it clips about one normal value in 300
+_STRONGEST = 0.9  # keeps 1 + phi, and one less the partial correlation, clear of zero
 _FEWEST = 10  # values; with fewer, the correction for bias is as large as any correlation
 
 
@@ -88,7 +89,7 @@ def autocorrelation(scaled: np.ndarray, levels: int) -> float:
         return 0.0
     phi = float((scaled[1:] * scaled[:-1]).sum()) / total
     bias = levels * (1 + 3 * max(phi, 0)) / len(scaled)  # each fitted level lowers the estimate
-    return min(max(phi + bias, -0.9), 1.0)
+    return min(max(phi + bias, -_STRONGEST), 1.0)
 
 
 def long_run_autocorrelation(scaled: np.ndarray, levels: int) -> float:
@@ -97,7 +98,7 @@ def long_run_autocorrelation(scaled: np.ndarray, levels: int) -> float:
         return phi
     total = float((scaled * scaled).sum())
     one, two = (float((scaled[lag:] * scaled[:-lag]).sum()) / total for lag in (1, 2))
-    partial = min(max((two - one**2) / (1 - one**2), 0), 0.9)
+    partial = min(max((two - one**2) / (1 - one**2), 0), _STRONGEST)
     return (phi + partial) / (1 + phi * partial)
 
 

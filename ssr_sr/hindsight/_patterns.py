@@ -24,6 +24,9 @@ def edge_evidence(values: np.ndarray, edges: list[np.ndarray]) -> list[float]:
 # %% ../../nbs/support/hindsight/patterns.ipynb #315d88f7
 _GAPS = 20  # between the next largest sizes, which show how heavy the tail is
 _WIDE_GAP = 7  # times their mean; an exponential gap is so wide about once in a thousand
+_MOST, _ONE_IN = 5, 20  # outliers: so many, or one value in so many. More are a part of the data
+_FEWEST_GAPS = 3  # from twelve values; the mean of fewer says nothing of the tail
+_APART = 2  # times the next largest size
 _FAR = 8  # standard deviations; nearer values do little harm
 
 
@@ -31,12 +34,13 @@ def gross_outliers(residuals: np.ndarray, sd: float) -> np.ndarray:
     """Return the places of the infinite residuals, and of a few that are far beyond the rest."""
     sizes = np.nan_to_num(np.abs(residuals), posinf=math.inf)
     finite = np.sort(sizes[sizes < math.inf])[::-1]
-    most, gaps = min(max(len(finite) // 20, 5), len(finite) // 4), min(len(finite) // 4, _GAPS)
-    if gaps < 3 or not sd:
+    tail = len(finite) // 4
+    most, gaps = min(max(len(finite) // _ONE_IN, _MOST), tail), min(tail, _GAPS)
+    if gaps < _FEWEST_GAPS or not sd:
         return np.flatnonzero(sizes == math.inf)
     logs = np.log(np.maximum(finite[: most + gaps + 1], sd))
     spacings = -np.diff(logs) * np.arange(1, len(logs))
     usual = np.convolve(spacings[1:], np.ones(gaps) / gaps, "valid")
     gross = (spacings[:most] > _WIDE_GAP * usual) & (finite[:most] > _FAR * sd)
-    gross &= finite[:most] > 2 * finite[1 : most + 1]
+    gross &= finite[:most] > _APART * finite[1 : most + 1]
     return np.flatnonzero(sizes >= finite[:most][gross].min(initial=math.inf))

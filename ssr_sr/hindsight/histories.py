@@ -172,29 +172,32 @@ class History:
         """Either "level" or "spread"."""
         return "spread" if self.of_spread else "level"
 
+    def _only_bends(self, j: int, jump: float) -> bool:
+        """Say whether the `jump` into stretch j is a part of a slope beside it."""
+        values, fitted, at, few = self.fit.data[0], self.fit.fitted, self._at[0, j], loops.SHORTEST
+        slopes = np.array([fitted[at - 1] - fitted[at - 2], fitted[at + 1] - fitted[at]])
+        elapsed = self.times[0, j] - self.times[1, j - 1]
+        if abs(jump) < few * np.abs(slopes).max() * elapsed:  # a slope would soon cover it
+            return True
+        seen = values[at : at + few].mean() - values[at - few : at].mean()
+        if not seen / jump > (0.5 if np.any(slopes * jump > 0) else 0):  # the values do not show it
+            return True
+        first, last = self.fit.starts(j)
+        meeting = at - jump / (slopes[1] - slopes[0])  # of the two lines
+        return bool(first - few <= meeting <= last + few)
+
     def _step(self, j: int) -> Change | None:
         """Return the step into stretch j, unless it is only a part of a slope."""
         (values, weights, _), cut, at = self.fit.data, self.fit.cut, self._at[0, j]
-        fitted, few, start = self.fit.fitted, loops.SHORTEST, self.bounds[j]
+        fitted, start = self.fit.fitted, self.bounds[j]
         jump = fitted[at] - fitted[at - 1]
         shock = values[at] - fitted[at - 1] - cut.phi * (values[at - 1] - fitted[at - 1])
         strength = max(
             abs(jump) / math.hypot(self._errors[1, j - 1], self._errors[0, j]),
             np.sign(jump) * shock * math.sqrt(weights[at] / cut.variance),
         )
-        if cut.sloped[j - 1] or cut.sloped[j]:
-            climb = max(abs(fitted[at + 1] - fitted[at]), abs(fitted[at - 1] - fitted[at - 2]))
-            seen = values[at : at + few].mean() - values[at - few : at].mean()
-            elapsed = self.times[0, j] - self.times[1, j - 1]
-            slopes = np.diff(fitted[self._at[:, j - 1 : j + 1]], axis=0)[0]
-            runs_on = np.any(cut.sloped[j - 1 : j + 1] & (slopes * jump > 0))
-            abrupt = seen / jump > (0.5 if runs_on else 0)  # else no slope could tell the move
-            if strength < CLEAR or abs(jump) < few * climb * elapsed or not abrupt:
-                return None
-            first, last = self.fit.starts(j)
-            turn = fitted[at + 1] - fitted[at] - (fitted[at - 1] - fitted[at - 2])
-            if first - few <= at - jump / turn <= last + few:  # the lines meet: it is only a bend
-                return None
+        if cut.sloped[j - 1 : j + 1].any() and (strength < CLEAR or self._only_bends(j, jump)):
+            return None
         before, after = float(self.ends[1, j - 1]), float(self.ends[0, j])
         return Change(start, start, before, after, float(strength), j, j)
 
@@ -242,7 +245,8 @@ class History:
         for change in self.changes if self._from_first else []:
             if change.side != self.changes[0].side:
                 break
-            reached = slice(change.first, change.last + 1 + change.gradual)  # with no way back
+            stop = change.last + (2 if change.gradual else 1)  # a slope carries into the next
+            reached = slice(change.first, stop)  # by moves that all went one way
             shifted[reached] |= (self.ends[1, reached] > self.origin) == (change.side == "upper")
         if self.of_spread:  # a change of shape moves the logarithms, and may leave the spread
             ratios = np.abs(np.log(self.ends[1] / self.origin))

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from ._fits import fit_both, fit_lines, grain_of
+from ._fits import fit_both, fit_lines, fit_whole, grain_of
 from ._kernels.stretches import SHORTEST
 from ._noise import noise_of
 from ._patterns import gross_outliers
@@ -70,9 +70,10 @@ class Hindsight:
             self.unit = math.ldexp(0.5, math.frexp(noise_of(self.values).sd or 1.0)[1])
             self._scaled = np.minimum(np.maximum(self.values / self.unit, -_HUGE), _HUGE)
             self.grain, times = grain_of(self._scaled), self.positions.astype(float)
-            self.fit, self._spread = fit_both(
-                self._scaled, times, seasons, self.grain, self.cycle_unknown
-            )
+            if self.cycle_unknown:
+                self.fit, self._spread = fit_whole(self._scaled, times)
+            else:
+                self.fit, self._spread = fit_both(self._scaled, times, seasons, self.grain)
 
     @property
     def residuals(self) -> np.ndarray:
@@ -123,10 +124,12 @@ class Hindsight:
         with np.errstate(all="ignore"):
             kept[self.outliers] = kept[n - self.far_out :] = 0
             counts = np.diff(fit.cut.bounds)
-            kept[np.repeat(np.add.reduceat(kept, fit.cut.bounds[:-1]) < counts / 2, counts)] = 1
+            mostly_wild = np.add.reduceat(kept, fit.cut.bounds[:-1]) < counts / 2
+            kept[np.repeat(mostly_wild, counts)] = 1  # then they are the level
             heights = fit_lines(fit.net, kept, fit.data[2], fit.cut)
             margins = standard_errors(fit, np.where(kept, fit.net, heights))[1] * self.unit
-            margins *= np.abs((fit.net - heights) * kept).max() > _DUST  # or there is no noise
+            if not np.abs((fit.net - heights) * kept).max() > _DUST:  # there is no noise
+                margins *= 0
             heights = np.where(np.abs(heights) < _HUGE / 2, heights, heights * math.inf) * self.unit
             median = None if self.median is None else (self.median, self.median / self.unit)
             phi = fit.cut.phi
