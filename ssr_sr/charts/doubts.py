@@ -31,7 +31,7 @@ _UNKNOWN = Option("known_median", False)
 _SPARSEST = 5  # slots for each row; with more, the times are taken to lie on no grid
 _FEWEST_EDGES = 4  # between labelled batches, to compare with the moves inside them
 _MOSTLY_SHARED = 0.6  # edges per value; batches of two, a few of them cut short, still pass
-_SHORTEST_ARL, _ADVISED_ARL = 2, 5  # cycles: the least that a seasonal chart takes, and enough
+_SHORTEST_ARL, _ADVISED_ARL = 2, 5  # cycles; at the first, half a run is the silent cycle
 _HARMLESS_TIES = 0.75  # symmetric ties this common do not yet move the rate
 
 

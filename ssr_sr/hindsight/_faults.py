@@ -53,9 +53,9 @@ class Residuals:
         clear = abs(neighbour_z(self.scaled, self.stretches)) > _CORRELATED
         return min(phi, 0.99) if clear and abs(phi) > _HARMLESS else 0.0
 
-    def _cycle(self, net: np.ndarray, slots: np.ndarray) -> Cycle | None:
+    def cycle(self, slots: np.ndarray) -> Cycle | None:
         """Look among many stretches, then in the residuals, then in a wandering series' moves."""
-        found = None
+        found, net = None, self.past.fit.net
         if self.stretches > _MANY:
             found = find_period(
                 winsorised(net - middle_mean(net)), slots, _TURNS_OF_STEPS, _STRONG_CYCLE
@@ -69,11 +69,10 @@ class Residuals:
 
     def missed_period(self, given: int, slots: np.ndarray) -> int | None:
         """Return the period to use, if the values have a cycle that the `given` one misses."""
-        past = self.past
-        found = self._cycle(past.fit.net, slots)
+        found = self.cycle(slots)
         if found is None or given % found.period == 0:
             return None
-        whole = given > 1 and self._cycle(past.fit.net + past.cycle / past.unit, slots)
+        whole = given > 1 and Residuals(Hindsight(self.past.values)).cycle(slots)  # with no seasons
         return whole.period if whole and given % whole.period else math.lcm(given, found.period)
 
     def batched_at(self, edges: np.ndarray) -> bool:

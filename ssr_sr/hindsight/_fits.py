@@ -181,7 +181,8 @@ def _fit_spread(level: Fit, seasons: np.ndarray | None, grain: Grain) -> Spread:
         fit = _fit_net(logs, level.data[2], scales, Grain(), Allowances(trends=False))
     shape, counts = np.exp(fit.fitted), np.diff(fit.cut.bounds)
     capped = np.minimum(np.abs(shocks), np.maximum(_CAP * shape * cycle, _JUMPS * grain.jump))
-    variances = np.add.reduceat((capped / shape / cycle) ** 2, fit.cut.bounds[:-1]) / counts
+    squares = np.array([capped / shape, np.broadcast_to(cycle, n)]) ** 2
+    variances = np.divide(*np.add.reduceat(squares, fit.cut.bounds[:-1], axis=1))
     return Spread(fit, shape * np.repeat(np.sqrt(variances), counts), cycle)
 
 

@@ -1,0 +1,299 @@
+"""Hindsight's fits, intervals and p-values, each against its definition. All simulated."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import optimize, signal, stats
+
+from ssr_sr.hindsight import _fits as fits
+from ssr_sr.hindsight import multiplicity
+from ssr_sr.hindsight._intervals import Step
+from ssr_sr.hindsight._kernels import starts
+from ssr_sr.hindsight.criterion import (
+    Allowances,
+    best_partition,
+    cheapest,
+    criterion,
+    per_slope,
+    per_step,
+)
+from ssr_sr.hindsight.histories import standard_errors
+from ssr_sr.hindsight.levels import Hindsight
+from ssr_sr.hindsight.relevance import present, standing_changes
+
+NOISE, TIME = np.random.default_rng(0).normal(size=400), np.arange(400.0)
+MEMORY = signal.lfilter([1], [1, -0.5], NOISE)
+
+
+def as_data(x):
+    return np.array([x, np.ones(len(x)), TIME[: len(x)]])
+
+
+def regression(x, sloped=False, phi=0.0):
+    """Return the squared shocks of one stretch, and its coefficients' covariance per variance."""
+    columns = np.column_stack([x, np.vander(TIME[: len(x)], 1 + sloped, increasing=True)])
+    fresh = np.vstack([columns[:1] * math.sqrt(1 - phi**2), columns[1:] - phi * columns[:-1]])
+    y, design = fresh[:, 0], fresh[:, 1:]
+    left = y - design @ np.linalg.lstsq(design, y)[0]
+    return left @ left, np.linalg.inv(design.T @ design)
+
+
+def test_the_penalties_grow_as_derived():
+    def growth(per, *args):
+        return per(1000 * math.e, *args) - per(1000, *args)
+
+    assert [growth(per_step), growth(per_slope), growth(per_slope, 1.0)] == pytest.approx(
+        [1.5, 1, 1.5]
+    )
+    assert per_step(99, 0.6) - per_step(99) == pytest.approx(-math.log(1 - 0.36))
+    assert 0 < per_slope(99, trend=True) - math.log(99) < 1
+    assert per_slope(99) > per_slope(99, 0.5) > per_slope(99, 0.5, True)
+    penalties = 3 * per_step(99, 0.5) + 2 * per_slope(99, 0.5)
+    assert criterion(99, 7.0, 3, 2, 0.5) == pytest.approx(95 * math.log(7) + penalties)
+
+
+@pytest.mark.parametrize("trend", [False, True])
+def test_the_search_takes_a_step_exactly_when_the_criterion_pays_for_it(trend):
+    x = NOISE[:60] + 8 * (TIME[:60] >= 30) + trend * TIME[:60]
+    gain = regression(x, trend)[0] - sum(regression(it, trend)[0] for it in np.split(x, 2))
+    price = criterion(60, 1, 1, 2 * trend) - criterion(60, 1, 0, int(trend))
+    found = [cheapest(as_data(x), 0.0, by * gain / price, trend=trend) for by in (0.99, 1.01)]
+    assert found[0][0].tolist() == [0, 30, 60] and (not trend or len(found[1][1]) == 1)
+    assert found[0][1].tolist() == [trend] * 2
+
+
+def test_a_partition_has_the_variance_and_score_of_its_stretches():
+    x, choices = MEMORY + 6 * (TIME >= 150), np.full(400, 5.0)
+    best = best_partition(as_data(x), Allowances(hidden=0.2, choices=choices))
+    variance = sum(regression(it, phi=0.5)[0] for it in np.split(x, [150])) / 400 + 0.2
+    score = criterion(400, variance, 1, 0, 0.5) - 1.5 * math.log(400 / 5)
+    assert (best.phi, best.variance, best.score) == pytest.approx((0.5, variance, score))
+
+
+def test_lines_are_weighted_least_squares_and_their_errors_allow_for_memory():
+    x = MEMORY + np.where(TIME < 200, -20, 0.1 * TIME)
+    fit = Hindsight(x).fit
+    assert fit.cut.sloped.tolist() == [False, True] and fit.cut.phi == 0.5
+    weights = 1 + TIME % 3
+    line = np.polyfit(TIME[200:], x[200:], 1, w=np.sqrt(weights[200:]))
+    plain = np.r_[[np.average(x[:200], weights=weights[:200])] * 200, np.polyval(line, TIME[200:])]
+    np.testing.assert_allclose(fits.fit_lines(x, weights, TIME, fit.cut), plain)
+    squares, covariance = regression(9 * x[200:], True, 0.5)
+    levers = [[1, at] @ covariance @ [1, at] for at in (0, 99.5, 199)]
+    errors = np.sqrt(squares / 199 * np.array(levers))
+    np.testing.assert_allclose(standard_errors(fit, 9 * x)[:, 1], errors)
+    assert fit.shocks[200] == pytest.approx((fit.net - fit.fitted)[200] * math.sqrt(0.75))
+
+
+def test_plausible_starts_are_those_that_cost_little_more_than_the_best():
+    fit = Hindsight(3 * (NOISE[:120] + 1.8 * (TIME[:120] >= 60))).fit
+    splits = [np.split(fit.data[0], [k]) for k in range(1, 120)]
+    costs = np.array([sum(regression(it, phi=fit.cut.phi)[0] for it in two) for two in splits])
+    shortfalls = (costs - costs.min()) / fit.cut.variance
+    near = 1 + np.flatnonzero((1 - np.exp(-shortfalls / 2)) ** 2 <= 0.9)
+    assert fit.starts(1) == (near[0], near[-1]) and len(near) > 1
+    chances = np.exp(-shortfalls / 2) / np.exp(-shortfalls / 2).sum()
+    np.testing.assert_allclose(fits._choices(fit)[1:], np.minimum(1 / chances, 120))
+
+
+def test_the_grain_of_rare_events_is_their_typical_size():
+    events = np.resize([0, 0, 0, 0, 3, 0, 0, 0, 0, 4], 102).astype(float)
+    assert fits.grain_of(events) == pytest.approx((3, math.sqrt(12.5)), rel=0.01)
+    step, jump = fits.grain_of(NOISE)
+    assert step == jump == np.abs(np.diff(NOISE[:-2])).min()
+
+
+def test_values_are_clipped_at_three_sd_and_count_for_up_to_six():
+    x = NOISE.clip(-1.5, 1.5)
+    x[[50, 90]], reach = (99, -99), 3 * fits.noise_of(x).sd
+    fit = fits._fit_net(x, TIME, np.ones(400), fits.Grain(), Allowances())
+    around = np.median(x[47:54]), np.median(x[87:94])
+    assert fit.data[0, [50, 90]] - around == pytest.approx([reach, -reach], rel=0.02)
+    assert fit.cut.variance - fit.data[0].var() == pytest.approx(6 * reach**2 / 400, rel=0.1)
+
+
+def test_a_cycle_is_taken_out_and_the_level_is_left():
+    seasons, pattern = np.arange(400) % 8, np.array([4.0, 0, 0, 9, -5, -8, 1, -1])
+    assert fits._moving_mean(pattern[seasons] + TIME, 8)[4:-4] == pytest.approx(TIME[4:-4] - 0.5)
+    past = Hindsight(50 + pattern[seasons] + 0.1 * NOISE + 0.3 * TIME, seasons)
+    np.testing.assert_allclose(past.cycle, pattern[seasons], atol=0.06)
+    assert past.level.middle(0) == pytest.approx(50 + 0.3 * 199.5, abs=0.02)
+
+
+def test_a_spread_is_a_standard_deviation_with_memory_a_cycle_or_a_wild_value():
+    seasons = np.arange(400) % 4
+    cyclic = NOISE * np.array([1, 1, 5, 5])[seasons]
+    for past, sd in (
+        (Hindsight(7 * MEMORY), 7 * MEMORY.std()),
+        (Hindsight(cyclic, seasons), cyclic.std()),
+        (Hindsight(np.where(TIME == 9, 1e6, NOISE)), NOISE.std()),
+        (Hindsight(NOISE, np.arange(400)), NOISE.std()),
+    ):
+        (spread,) = past.spread.stretches
+        assert spread.value == pytest.approx(sd, rel=0.07)
+        width = math.log(spread.interval[1] / spread.interval[0])
+        assert 1 < width / (2 * 1.645 / math.sqrt(2 * 400)) < 1.5, (
+            "a little wider than normal theory"
+        )
+
+
+def test_the_wider_spread_counts_for_three_values_beyond_its_ends():
+    sds = np.repeat([1.0, 4, 0], 20)
+    scales = fits._scales(fits.Spread(None, sds, 1.0), fits.Grain(step=1))
+    expected = np.repeat([1, 4, 1 / math.sqrt(12)], [17, 26, 17])
+    np.testing.assert_allclose(scales, expected / expected.mean())
+
+
+@pytest.mark.parametrize("n", [8, 30])
+def test_a_last_value_is_far_out_beyond_student_s_one_in_ten_thousand(n):
+    x = np.resize([1.0, 1, -1, -1, 0.5, -0.5], n)
+    far = stats.t.isf(0.5e-4, n - 1) * x.std(ddof=1) * math.sqrt(1 + 1 / n)
+    assert [Hindsight(np.r_[x, x.mean() + by * far]).far_out for by in (0.97, 1.03)] == [0, 1]
+
+
+def test_a_level_is_shifted_from_three_standard_errors():
+    x = (NOISE - NOISE.mean()) / stats.sem(NOISE)
+    found = [Hindsight(x, median=it).level.shifted[0] for it in (2.8, -2.8, 3.3, -3.3)]
+    assert found[:2] == [False, False] and any(found[2:])
+    (change,) = Hindsight(x, median=-9).level.changes
+    assert change[:5] == pytest.approx((0, 0, -9, 0, 9), rel=0.03, abs=1e-9)
+
+
+def test_a_step_is_as_strong_as_its_means_or_its_jump_show():
+    (change,) = Hindsight(NOISE + 2 * (TIME >= 100)).level.changes
+    assert change.strength == pytest.approx(2 / math.sqrt(1 / 100 + 1 / 300), abs=2)
+    (jump,) = Hindsight(NOISE.cumsum() - 30 * (TIME >= 100)).level.changes
+    assert jump.strength == pytest.approx(30 - NOISE[100], rel=0.08)
+
+
+def test_a_slope_takes_in_the_gaps_at_its_ends_unless_they_are_steps():
+    def told(before, after):
+        x = np.r_[[before] * 100, TIME[:100] / 2, [after] * 100] + 0.3 * NOISE[:300]
+        return np.array([it[:4] for it in Hindsight(x).level.changes])
+
+    np.testing.assert_allclose(told(-1, 50.5)[:, 2:], [[-1, 50.5]], atol=0.2)
+    expected = [[100, 100, -9, 0], [100, 199, 0, 49.5], [200, 200, 49.5, 40]]
+    np.testing.assert_allclose(told(-9, 40), expected, atol=0.2)
+
+
+def test_a_step_is_a_line_s_rival_only_if_they_fit_about_as_well():
+    def rival(x):
+        return Hindsight(x + NOISE[200:300]).level.rival_step
+
+    assert abs(rival(1.2 * (TIME[:100] >= 50)) - 50) <= 8
+    assert rival(5 * (TIME[:100] >= 50)) is None and rival(TIME[:100]) is None
+
+
+def test_a_reported_level_has_moved_at_three_joint_standard_errors():
+    past = Hindsight(NOISE)
+    now, error = present(past.level)
+    assert (now, error) == pytest.approx((NOISE.mean(), stats.sem(NOISE)), rel=0.02)
+    moves = [{"level": (now + z * math.sqrt(2) * error, error)} for z in (2.9, 3.1, -3.1)]
+    assert [len(standing_changes(past, reported=it)) for it in moves] == [0, 1, 1]
+    assert present(Hindsight(NOISE + TIME).level)[1] == pytest.approx(2 * error, rel=0.02)
+    assert present(Hindsight(NOISE.cumsum()).level)[1] > NOISE.cumsum().std()
+
+
+@pytest.mark.parametrize("fitted", [starts.LEVEL, starts.SPREAD])
+@pytest.mark.parametrize("m", [5, 12, 150])
+def test_running_fits_are_near_the_maximum_likelihood(fitted, m):
+    values = np.r_[5.2, 60, 5 + NOISE[:200]]
+    if fitted == starts.SPREAD:
+        values = np.log(np.abs(np.r_[1, 99, NOISE[:200]]) * 20)
+
+    def loss(level):
+        errors = values[:m] - level
+        if fitted == starts.LEVEL:
+            return -np.sum(stats.t.logpdf(errors, 5) - stats.t.logpdf(0, 5))
+        return -np.sum(errors + stats.t.logpdf(np.exp(errors), 3) - stats.t.logpdf(0, 3))
+
+    heights, levels = np.empty((2, 203))
+    starts.running_fits(values, fitted, np.empty(starts.FEW), heights, levels)
+    best = optimize.minimize_scalar(loss, bounds=(0, 8))
+    assert levels[m] == pytest.approx(best.x, abs=0.5 / m**0.5)
+    assert heights[m] == pytest.approx(-best.fun, abs=0.1)
+
+
+def test_a_start_s_weight_is_its_likelihood_with_both_levels_integrated_out():
+    before, after = np.random.default_rng(1).normal(size=(2, 2, 11)) - [[400], [0]]
+    found, k = np.empty((3, 9)), np.arange(1, 10)
+    starts.weigh_starts(NOISE[:10], before, after, 1, False, 2.0, 0.0, 1.0, found)
+    sizes = after[1, 10 - k] - before[1, k]
+    weights = np.exp(800 + before[0, k] + after[0, 10 - k]) / np.sqrt(k * (10 - k)) * (sizes > 0)
+    variances = (2 / k + 2 / (10 - k)) * (1 + 0.4 / (10 - k))
+    np.testing.assert_allclose(found, [weights / weights.max(), sizes, variances])
+
+
+def test_pooling_starts_keeps_the_mixture_s_moments_and_quantiles():
+    weights, sizes, variances = mixture = np.array([1 + TIME % 5, NOISE, 0.5 + TIME / 400])
+    pooled, shares = mixture.copy(), weights / weights.sum()
+    low, high, pools = starts.pool_starts(pooled, 0.05)
+    assert [low, high] == shares.cumsum().searchsorted([0.05, 0.95]).tolist() and pools < 40
+    share, size, variance = pooled[:, :pools]
+    assert share @ size == pytest.approx(shares @ sizes)
+    assert share @ (variance + size**2) == pytest.approx(shares @ (variances + sizes**2))
+    at = starts.size_quantile(pooled, pools, 0.05)
+    assert share @ stats.norm.cdf(at, size, np.sqrt(variance)) == pytest.approx(0.05, abs=0.002)
+
+
+@pytest.mark.parametrize(("known", "memory"), [(False, False), (True, False), (False, True)])
+def test_a_large_step_s_interval_is_about_the_normal_one(known, memory):
+    x = 4 * ((MEMORY if memory else NOISE) + 12 * (TIME >= 300))
+    step = Step(x, 1, known_median=known, autocorrelated=memory)
+    start, (low, high) = step.intervals(290)
+    error = 4 * math.sqrt(1 / 100 + (0 if known else 1 / 300)) / (0.5 if memory else 1)
+    assert start == (300, 300) and low < step.size(300) < high and low < 48 < high
+    assert (high - low) / (2 * 1.645 * error) == pytest.approx(1.1, abs=0.2)
+
+
+@pytest.mark.parametrize("ratio", [0.1, 10])
+def test_a_step_in_spread_is_a_ratio(ratio):
+    step = Step(50 + NOISE * np.where(TIME < 200, 1, ratio), np.sign(ratio - 1), in_spread=True)
+    (first, last), (low, high) = step.intervals(190)
+    assert 190 < first <= 200 <= last < 210 and 0.7 * ratio < low < ratio < high < 1.4 * ratio
+    assert step.size(200) == pytest.approx(ratio, rel=0.2)
+
+
+@pytest.mark.parametrize("centre", [None, 0.7])
+def test_the_steady_model_is_one_stretch_with_memory(centre):
+    squares, covariance = regression(MEMORY, phi=0.6)
+    if centre:
+        shocks = signal.lfilter([1, -0.6], [1], MEMORY - centre)
+        squares = shocks @ shocks - 0.36 * shocks[0] ** 2
+    found = multiplicity._steady(as_data(MEMORY), 0.6, centre)
+    assert found == pytest.approx((squares, 1 / covariance[0, 0]))
+
+
+@pytest.mark.parametrize(("m", "method"), [(6, "exact"), (60, "asymptotic")])
+def test_the_rank_sum_p_value_is_scipy_s(m, method):
+    high, low = (NOISE[:m] + 0.8).round(9 if m < 30 else 0), NOISE[99:199].round(9 if m < 30 else 0)
+    expected = stats.mannwhitneyu(high, low, alternative="greater", method=method).pvalue
+    assert multiplicity._rank_sum_p(high, low) == pytest.approx(expected, abs=0, rel=1e-6)
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_step_s_p_value_pays_for_its_place_its_side_and_both_searches(way):
+    past = Hindsight(way * (NOISE[:100] + 50 * (TIME[:100] >= 95)))
+    (standing,) = standing_changes(past)
+    assert multiplicity.p_value(past, standing) == pytest.approx(2 * 2 * 100 / math.comb(100, 5))
+    past = Hindsight(way * (NOISE[:20] + 50), median=0)
+    ranked = multiplicity._rank_p(past.values, standing_changes(past)[0])
+    assert ranked == pytest.approx(2 / 2**20)
+
+
+def test_the_normal_p_value_is_that_of_the_restricted_likelihood_ratio():
+    past = Hindsight(NOISE[:200] + 1.5 * (TIME[:200] >= 170))
+    x, cut = past.fit.data[0], past.fit.cut
+    assert cut.sloped.tolist() == [False, False] and cut.phi == 0
+    squares = sum(regression(it)[0] for it in np.split(x, cut.bounds[1:2]))
+
+    def ratio(phi):
+        steady, covariance = regression(x, phi=phi)
+        gain = 197 * math.log1p((steady - squares) / (200 * cut.variance))
+        return gain - math.log(covariance[0, 0] * (1 - phi**2) * 200)
+
+    tail = stats.chi2.sf(min(map(ratio, 1 - np.geomspace(1, 1 / 200, 20))), 1)
+    assert multiplicity._normal_p(past, past.level) == pytest.approx(
+        2 * 199 * tail, abs=0, rel=1e-6
+    )
