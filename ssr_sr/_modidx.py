@@ -1485,8 +1485,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                      'ssr_sr.jobs.outcome.Outcome': ('support/jobs/outcome.html#outcome', 'ssr_sr/jobs/outcome.py'),
                                      'ssr_sr.jobs.outcome.Outcome.__getitem__': ( 'support/jobs/outcome.html#outcome.__getitem__',
                                                                                   'ssr_sr/jobs/outcome.py'),
-                                     'ssr_sr.jobs.outcome.Outcome.__iter__': ( 'support/jobs/outcome.html#outcome.__iter__',
-                                                                               'ssr_sr/jobs/outcome.py'),
                                      'ssr_sr.jobs.outcome.Outcome.__len__': ( 'support/jobs/outcome.html#outcome.__len__',
                                                                               'ssr_sr/jobs/outcome.py'),
                                      'ssr_sr.jobs.outcome.Outcome.__repr__': ( 'support/jobs/outcome.html#outcome.__repr__',

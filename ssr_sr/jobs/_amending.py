@@ -13,21 +13,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.notes import InputError, Note, Option, tell
+from ..base.notes import InputError, Note, tell
 from ..base.times import joined
 from ._new_rows import Rows, elapsed
+from ._options import ALL_NEW, AMEND
 from ._repeats import repeated_stretch
 
 # %% ../../nbs/support/jobs/amending.ipynb #467a7bd1
-def _clocks(saved: Any, today: Any) -> tuple[np.ndarray, np.ndarray]:
+def _as_numbers(saved: Any, today: Any) -> list[np.ndarray]:
+    """Return two indexes of times or labels as numbers on one axis."""
     both = joined(saved, today)
-    if isinstance(saved[-1], str):
-        old, new = np.split(pd.factorize(both)[0].astype(float), [len(saved)])
-        known = pd.Series(new).where(new <= old.max())
-        between = known.fillna(known.ffill().fillna(known.min() - 1) + 0.5)
-        return old, np.where(known.bfill().isna(), new, between)
-    old, new = np.split(elapsed(both), [len(saved)])
-    return old, new
+    if not isinstance(saved[-1], str):
+        return np.split(elapsed(both), [len(saved)])
+    old, new = np.split(pd.factorize(both)[0].astype(float), [len(saved)])
+    known = pd.Series(new).where(new <= old.max())
+    between = known.fillna(known.ffill().fillna(known.min() - 1) + 0.5)
+    return [old, np.where(known.bfill().isna(), new, between)]
 
 
 def without(rows: Rows, others: Rows) -> np.ndarray:
@@ -43,29 +44,28 @@ _FAR = 10  # times the next widest gap: further than a pause in the measurements
 _WRONG_YEAR = 300  # days: a year, less some, which is how far a mistyped year moves a row
 
 
-def _mistimed(
-    values: np.ndarray, old: np.ndarray, new: np.ndarray, added: np.ndarray, copy: bool
-) -> np.ndarray:
-    """Mark saved rows outside the file's span that have moved into it, as values `added`."""
+def _mistimed(saved: Rows, today: Rows, is_copy: bool) -> np.ndarray:
+    """Mark saved rows outside the file's span whose values the file has at new times."""
+    old, new = _as_numbers(saved.times, today.times)
+    added = Counter(today.values[~today.times.isin(saved.times)].tolist())
 
-    def moved(block: np.ndarray) -> bool:
-        return Counter(values[block].tolist()) <= Counter(added.tolist())
+    def have_moved(rows: np.ndarray) -> bool:
+        return Counter(saved.values[rows].tolist()) <= added
 
     later, times = old > new.max(), np.union1d(old, new)
-    if len(times) < 2 or (copy and later.any() and moved(later)):
+    if len(times) < 2 or (is_copy and later.any() and have_moved(later)):
         return later
-    steps = np.diff(times)
-    at = int(steps.argmax())
-    gap, others = steps[at], np.delete(steps, at)
-    far = gap > max(_FAR * others.max(initial=0), min(others.sum(), _WRONG_YEAR))
-    after, before = old > times[at], old <= times[at]
-    if new.max() <= times[at] and gap > others.max(initial=0):
-        deleted = copy and far and at == len(steps) - 1 and new.max() == times[at]
-        return after & (deleted or moved(after))
-    return before & (new.min() > times[at] and far and moved(before))
+    gaps = np.diff(times)
+    widest, others = gaps.max(), np.delete(gaps, gaps.argmax())
+    is_far = widest > max(_FAR * others.max(initial=0), min(others.sum(), _WRONG_YEAR))
+    edge = times[gaps.argmax()]  # the last time before that gap
+    if new.max() <= edge and widest > others.max(initial=0):
+        last_deleted = is_copy and is_far and new.max() == edge == times[-2]
+        return (old > edge) & (last_deleted or have_moved(old > edge))
+    return (old <= edge) & (new.min() > edge and is_far and have_moved(old <= edge))
 
 
-def _part_of_a_time(saved: Rows, today: Rows, copy: bool) -> np.ndarray:
+def _part_of_a_time(saved: Rows, today: Rows, is_copy: bool) -> np.ndarray:
     """Mark the rows of the file's first time that lie above it, or raise if others are short."""
     above = np.zeros(len(saved), bool)
     first = np.flatnonzero(saved.times == today.times[0])
@@ -73,40 +73,39 @@ def _part_of_a_time(saved: Rows, today: Rows, copy: bool) -> np.ndarray:
     if today.starts_with(saved[repeated]) and (first[:1] > 0).any():
         above[first[: len(first) - len(repeated)]] = True
     spare = saved.times[~above].value_counts() - today.times.value_counts()
-    if not copy and (spare > 0).any():
+    if not is_copy and (spare > 0).any():
         words = (
             "the file has fewer rows at {time:label} than were counted; give all the rows of that "
             "time, or add {remedy} if these are further ones"
         )
-        time, all_new = spare.index[spare > 0][0], Option("all_new", True)
-        raise InputError.of("amendment-unclear", words, time=time, remedy=all_new)
+        raise InputError.of("amendment-unclear", words, time=(spare > 0).idxmax(), remedy=ALL_NEW)
     return above
 
 
 def _retimed(saved: Rows, today: Rows) -> np.ndarray:
     """Mark a stretch of saved rows that the file repeats at other times, or raise if it may."""
-    marks, (old, new) = np.zeros(len(saved), bool), repeated_stretch(saved.values, today.values)
-    begins_alike = np.array_equal(saved.values, today.values[: len(saved)], equal_nan=True)
+    marks = np.zeros(len(saved), bool)
+    old, new = repeated_stretch(saved.values, today.values)
     if len(old):
         marks[old] = np.mean(saved.times[old] != today.times[new]) > 0.5
-    elif begins_alike and len(saved) > 1 and not saved.times.isin(today.times).any():
+    elif (
+        len(saved) > 1 and today.values_start_with(saved) and not any(saved.times.isin(today.times))
+    ):
         words = (
             "the file begins with the {count:#saved value} at other times; add {remedy} if its "
             "rows are further ones, or use a new state if they are the same"
         )
-        all_new = Option("all_new", True)
-        raise InputError.of("amendment-unclear", words, count=len(saved), remedy=all_new)
+        raise InputError.of("amendment-unclear", words, count=len(saved), remedy=ALL_NEW)
     return marks
 
 
 def _kept_by_time(saved: Rows, today: Rows, may_delete: bool) -> np.ndarray:
-    old, new = _clocks(saved.times, today.times)
+    old, new = _as_numbers(saved.times, today.times)
     shared, repeated = saved.times.isin(today.times), ~without(saved, today)
     lacking = ~shared & (old > old[repeated].min(initial=np.inf)) & (old < new.max())
-    copy = may_delete and repeated.sum() > lacking.sum()
-    added = today.values[~today.times.isin(saved.times)]
-    gone = (lacking & copy) | _mistimed(saved.values, old, new, added, copy)
-    kept = ~(shared | gone) | _part_of_a_time(saved, today, copy)
+    is_copy = may_delete and repeated.sum() > lacking.sum()
+    gone = (lacking & is_copy) | _mistimed(saved, today, is_copy)
+    kept = ~(shared | gone) | _part_of_a_time(saved, today, is_copy)
     kept &= ~_retimed(saved, today)
     if may_delete and (unmentioned := np.flatnonzero(kept & (old > new.min()))).size:
         words = "kept {count:#saved row} that the file does not have, the last being {last}"
@@ -130,7 +129,7 @@ def _replaced_without_times(saved: Rows, today: Rows, last_added: int) -> Rows:
         "with no time column, {amend} takes a corrected copy of all the rows or of the last file, "
         "and this one resembles neither; to chart it by itself, use a new state"
     )
-    raise InputError.of("amendment-unclear", words, amend=Option("amend", True))
+    raise InputError.of("amendment-unclear", words, amend=AMEND)
 
 
 def amended(
@@ -140,12 +139,12 @@ def amended(
     if today.times is None:
         if all_new:
             words = "with no times, late rows have no place; give {amend} alone, and all the rows"
-            raise InputError.of("amendment-unclear", words, amend=Option("amend", True))
+            raise InputError.of("amendment-unclear", words, amend=AMEND)
         return _replaced_without_times(saved, today, last_added)
     if all_new and not without(today, saved).any():
         words = "every row has been counted before, so the file does not look new; drop {all_new}"
-        raise InputError.of("not-new", words, all_new=Option("all_new", True))
+        raise InputError.of("not-new", words, all_new=ALL_NEW)
     kept = np.ones(len(saved), bool) if all_new else _kept_by_time(saved, today, may_delete)
-    old, new = _clocks(saved.times, today.times)
+    old, new = _as_numbers(saved.times, today.times)
     order = np.r_[np.maximum.accumulate(old[kept]), np.maximum.accumulate(new)]  # clocks step back
     return (saved[kept] + today)[np.argsort(order, kind="stable")]

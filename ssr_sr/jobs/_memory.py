@@ -19,7 +19,7 @@ from ..charts.chart import Chart
 from ..charts.saved import StateFileError
 from ..charts.streams import Stream
 from ..files import name_key
-from ._options import FILE, only, spelled_out
+from ._options import AMEND, FILE, only, spelled_out
 
 # %% ../../nbs/support/jobs/memory.ipynb #55cfaff4
 VERSION = 1
@@ -140,8 +140,8 @@ def _refuse_other_series(saved: Mapping[str, Any], given: Mapping[str, Any], ame
             raise _started_with("no {option}", option=Option(name))
         if name_key(value) != name_key(saved[name]) and not amend:
             words = "the state was started with {option}; if that column was renamed, add {remedy}"
-            option, remedy = Option(name, saved[name]), Option("amend", True)
-            raise InputError.of("settings-changed", words, option=option, remedy=remedy)
+            option = Option(name, saved[name])
+            raise InputError.of("settings-changed", words, option=option, remedy=AMEND)
     if isinstance(given.get("column"), list) and not isinstance(saved.get("column"), list):
         raise _started_with("a single {option}", option=Option("column"))
 

@@ -68,17 +68,11 @@ def _rows(series: Sequence[Any]) -> Note:
     noun = "row" if series[0].batches is None else "batch mean"
     added = sum(each.n_new for each in series)
     removed = sum(each.revision.n_removed for each in series if each.revision)
-    seen = sum(len(each.rows) - list(each.rows).count(None) for each in series) - added
-    words = f"{{added:#new {noun}}}"
-    if removed:
-        words = f"{{removed:#old {noun}}} out, {{added:,}} in"
-    first = next((each for each in series if each.n_new), series[0])
-    ends = {
-        label_text(it.result.labels[-1])
-        for it in series
-        if it.n_new and it.result.labels is not None
-    }
-    if len(ends) == 1 and not first.revision:
+    seen = sum(row is not None for each in series for row in each.rows) - added
+    grown = [each for each in series if each.n_new]
+    ends = {label_text(it.result.labels[-1]) for it in grown if it.result.labels is not None}
+    words = f"{{removed:#old {noun}}} out, {{added:,}} in" if removed else f"{{added:#new {noun}}}"
+    if len(ends) == 1 and not grown[0].revision:
         words += ", up to {end:printable}"
     if seen > 0 and not removed:
         words += ", and {seen:,} counted before"
@@ -103,9 +97,9 @@ def news(series: Sequence[Any], results: Results) -> list[Note]:
     changed = [by_name[it] for it in results.changed if by_name[it].result.min_change is not None]
     ordered = [by_name[name] for name in dict.fromkeys([*results.changed, *by_name])]
     alarmed = [each for each in ordered if each.new_alarms]
-    far_out = [
-        it for it in ordered if it.n_new and it.result._hindsight and it.result._hindsight.far_out
-    ]
+    withdrawn = [each for each in ordered if each.withdrawn_alarms]
+    examined = [each for each in ordered if each.n_new and each.result._hindsight]
+    far_out = [each for each in examined if each.result._hindsight.far_out]
     lines = _first_few(changed, lambda each: _change(each, standings[each.group][0]), "new changes")
     lines += _first_few(alarmed, _alarms, "new alarms")
     if len(series) > 1 and alarmed:
@@ -113,16 +107,15 @@ def news(series: Sequence[Any], results: Results) -> list[Note]:
         mean = results._false_alarms_in({it.group: it.n_new for it in series})
         count = sum(len(each.new_alarms) for each in alarmed)
         lines.append(Note("other-alarms", words, count=count, mean=rounded(mean)))
-    lines += _first_few(
-        [it for it in ordered if it.withdrawn_alarms], _withdrawn, "withdrawn alarms"
-    )
+    lines += _first_few(withdrawn, _withdrawn, "withdrawn alarms")
     lines += _first_few(far_out, _far_out, "far-out values")
-    judged = {each.result.min_change for each in series} - {None}
+    sizes = {each.result.min_change for each in series} - {None}
     if not lines:
-        words = "Nothing new: no new alarm" + (", and no new change that matters" if judged else "")
-        return [Note("nothing-new", words + ". {rows}", rows=_rows(series)), *_stopped(series)]
-    if judged and not changed:
+        tail = ", and no new change that matters" if sizes else ""
+        words = "Nothing new: no new alarm" + tail + ". {rows}"
+        return [Note("nothing-new", words, rows=_rows(series)), *_stopped(series)]
+    if sizes and not changed:
         words = "No new change is confirmed that reaches {option}."
-        option = Option("min_change", *judged) if len(judged) == 1 else Option("min_change")
+        option = Option("min_change", *sizes) if len(sizes) == 1 else Option("min_change")
         lines.append(Note("no-new-change", words, option=option))
     return [*lines, _rows(series), *_stopped(series)]

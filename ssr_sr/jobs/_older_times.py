@@ -8,7 +8,7 @@ __all__ = ['as_read_today', 'is_copy', 'time_as_saved']
 # %% ../../nbs/support/jobs/older_times.ipynb #37a3cae6
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,8 @@ import pandas as pd
 from ..base.notes import FileError, collecting
 from ..base.times import clock_of, is_timed, zone_of
 from ..files import Reading, column_names, read_series
-from ._new_rows import Rows, is_numbered
+from ..files._words import COUNTER_NAME
+from ._new_rows import Rows
 from ._options import FILE, only
 from ._parts import read_parts
 from ._repeats import repeated_stretch
@@ -47,7 +48,8 @@ def as_read_today(saved: Rows, reading: Reading) -> Any:
     today = reading.series.index
     if saved.times is None or not len(saved) or reading.time is None:
         return None
-    if saved.times.dtype.kind == "i" and is_numbered(today):  # lot 1057 is followed by B1058
+    is_counter = isinstance(today[0], str) and COUNTER_NAME.fullmatch(today.name or "?")
+    if saved.times.dtype.kind == "i" and is_counter:  # lot 1057 is followed by B1058
         return saved.times.astype(str).astype(object)
     if not is_timed(today):
         return None
@@ -58,18 +60,27 @@ def as_read_today(saved: Rows, reading: Reading) -> Any:
 # %% ../../nbs/support/jobs/older_times.ipynb #dec13af7
 def is_copy(today: Rows, saved: Rows) -> bool:
     """Say whether timed rows begin with all the saved values, and not by chance."""
-    same = np.array_equal(saved.values, today.values[: len(saved)], equal_nan=True)
-    timed = today.times is not None and saved.times is not None
-    return same and timed and len(repeated_stretch(saved.values, today.values)[0]) > 0
+    if today.times is None or saved.times is None or not today.values_start_with(saved):
+        return False
+    return len(repeated_stretch(saved.values, today.values)[0]) > 0
 
 
-def _fit(saved: Any, today: Any) -> tuple[bool, ...]:
-    """Say whether times meet the saved ones, follow them, and are as coarse."""
+class _Fit(NamedTuple):
+    """How today's times suit the saved ones. The best fit sorts last."""
+
+    comparable: bool = False
+    overlap: bool = False
+    follow: bool = False
+    as_coarse: bool = False
+
+
+def _fit(saved: Rows, reading: Reading) -> _Fit:
+    old, new = as_read_today(saved, reading), reading.series.index
+    old = saved.times if old is None else old
     with suppress(TypeError, ValueError):
-        follows = bool(today[0] >= saved[-1])
-        whole_days = {getattr(it, "is_normalized", None) for it in (saved, today)}
-        return bool(saved.isin(today).any()), follows, len(whole_days) == 1
-    return ()
+        whole_days = {getattr(it, "is_normalized", None) for it in (old, new)}
+        return _Fit(True, old.isin(new).any(), new[0] >= old[-1], len(whole_days) == 1)
+    return _Fit()
 
 
 def time_as_saved(
@@ -77,22 +88,19 @@ def time_as_saved(
 ) -> Any:
     """Return the option `time` that best continues some series, or None for the reader's own."""
 
-    def fit(time: Any) -> tuple[bool, ...]:
+    def fit(time: Any) -> _Fit:
         with suppress(FileError), collecting():
-            for part in read_parts(data, {**options, **only({"time": time}, ["time"])}, rows):
+            for part in read_parts(data, {**options, "time": time}, rows):
                 if part.key in saved and part.reading.time is not None:
-                    times = as_read_today(saved[part.key], part.reading)
-                    times = saved[part.key].times if times is None else times
-                    return _fit(times, part.reading.series.index)
-        return ()
+                    return _fit(saved[part.key], part.reading)
+        return _Fit()
 
-    if (own := fit(None))[:1] == (True,):
+    if (own := fit(given := options.get("time"))).overlap:
         return None
-    others: list[Any]
-    if "time" in options:
-        others = [[options["time"]]] if isinstance(options["time"], str | int) else []
-    else:
+    if given is None:
         names = column_names(data, **only(options, set(FILE) - {"column", "pair"}))
-        others = [time for name in names for time in ([name], name)]
-    best = max(others, key=fit, default=None)
-    return best if (merit := fit(best)) > own and any(merit[:2]) else None
+        others: list[Any] = [time for name in names for time in ([name], name)]
+    else:
+        others = [[given]] if isinstance(given, str | int) else []
+    best = max(others, key=fit, default=given)
+    return best if (merit := fit(best)) > own and (merit.overlap or merit.follow) else None

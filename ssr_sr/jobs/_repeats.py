@@ -14,12 +14,14 @@ _CHANCE = 0.01  # at most, of taking unrelated values for a repeat
 _LONGEST_RUN = 256  # values; a bound on the work for series that hardly vary
 
 
-def _voted_shift(codes: np.ndarray, count: int, agreement: float) -> int:
-    """Return the shift between the first `count` codes and the rest at which most runs meet."""
-    runs, length, longest = codes, 1, min(count, len(codes) - count, 2 * _LONGEST_RUN) // 2
+def _voted_shift(codes: np.ndarray, n_saved: int, agreement: float) -> int:
+    """Return the shift between the first `n_saved` codes and the rest at which most runs meet."""
+    runs, length = codes, 1
+    longest = min(n_saved // 2, (len(codes) - n_saved) // 2, _LONGEST_RUN)
     while len(codes) * agreement**length > 1 and length <= longest:  # runs still meet by chance
-        runs, length = pd.factorize(runs[:-length] * len(codes) + runs[length:])[0], 2 * length
-    old, new = (pd.Series(it).drop_duplicates(keep=False) for it in (runs[:count], runs[count:]))
+        runs = pd.factorize(runs[:-length] * len(codes) + runs[length:])[0]  # a code for each pair
+        length *= 2
+    old, new = (pd.Series(it).drop_duplicates(keep=False) for it in np.split(runs, [n_saved]))
     _, here, there = np.intersect1d(old, new, return_indices=True)
     shifts, votes = np.unique(old.index[here] - new.index[there], return_counts=True)
     return int(shifts[votes.argmax()]) if len(shifts) else 0
@@ -32,9 +34,10 @@ def repeated_stretch(saved: np.ndarray, today: np.ndarray) -> tuple[np.ndarray, 
     codes = pd.factorize(np.concatenate([saved, today]), use_na_sentinel=False)[0]
     old_codes, new_codes = np.split(codes, [len(saved)])
     agreement = max(np.sum((np.bincount(it) / len(it)) ** 2) for it in (old_codes, new_codes))
-    for shift, tries in (0, 2), (_voted_shift(codes, len(saved), agreement), 2 * len(codes)):
+    # Bonferroni: half of the risk goes to no shift, and half is shared by all that could be voted.
+    for shift, n_shifts in (0, 1), (_voted_shift(codes, len(saved), agreement), len(codes)):
         old = np.arange(max(shift, 0), min(len(saved), len(today) + shift))
         alike = np.count_nonzero(old_codes[old] == new_codes[old - shift])
-        if 2 * alike > len(old) and tries * bdtrc(alike - 1, len(old), agreement) < _CHANCE:
+        if alike > len(old) / 2 and bdtrc(alike - 1, len(old), agreement) < _CHANCE / 2 / n_shifts:
             return old, old - shift
     return np.zeros(0, int), np.zeros(0, int)

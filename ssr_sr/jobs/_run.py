@@ -7,7 +7,7 @@ __all__ = ['Run']
 
 # %% ../../nbs/support/jobs/run.ipynb #95beb276
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -19,21 +19,21 @@ from ..charts._time_between import is_time
 from ..charts.chart import METHOD_CHANGED, Chart
 from ..charts.saved import StateFileError, decode_number, encode_number
 from ..hindsight.relevance import checked_min_change, present
-from ._cycle import seeks_cycle
+from . import _parts
 from ._memory import Memory, file_options, fingerprint, options_of, refuse_changes
 from ._new_rows import Rows
 from ._older_times import is_copy, time_as_saved
-from ._options import BASELINES, DESIGN, FILE, RUN, VERDICT, make_chart, only
-from ssr_sr.jobs._parts import (
-    Baselines,
-    Part,
-    baselines_for,
-    look_over,
-    paced,
-    read_baselines,
-    read_parts,
-    several_columns,
+from ssr_sr.jobs._options import (
+    BASELINES,
+    DESIGN,
+    FILE,
+    RUN,
+    VERDICT,
+    make_chart,
+    only,
+    seeks_cycle,
 )
+from ._parts import Baselines, Part, baselines_for, read_parts, several_columns
 from ._store import Store, key_from_stem
 from ._track import Track
 from .outcome import Charted, Outcome
@@ -74,9 +74,15 @@ def _read(data: Any, told: dict, memory: Memory, rows: Any, titles: dict) -> lis
         raise error from None
 
 # %% ../../nbs/support/jobs/run.ipynb #44ce1839
-def _judged(each: Charted, memory: Memory) -> Charted:
-    reported = {what: list(map(decode_number, it)) for what, it in memory.reported.items()}
-    return each._replace(result=each.result._judged(memory.min_change, reported))
+def _saved_baselines(memories: Iterable[Memory]) -> Baselines:
+    """Gather the in-control data, of which each series keeps its own."""
+    found: Baselines = {}
+    for memory in memories:
+        for name in memory.fingerprints:
+            table = found.setdefault(name, {})
+            for key, values in memory.baselines.get(name, {}).items():
+                table[key] = list(map(decode_number, values))
+    return found
 
 
 class Run:
@@ -88,16 +94,10 @@ class Run:
             tell(METHOD_CHANGED)
         # The tracks that were saved before this run, longest first.
         self.earlier = sorted(self.tracks.values(), key=lambda track: -track.stream.n)
-        self.baselines: Baselines = {}
-        for track in self.earlier:
-            for name in track.memory.fingerprints:
-                table = self.baselines.setdefault(name, {})
-                for key, values in track.memory.baselines.get(name, {}).items():
-                    table[key] = list(map(decode_number, values))
+        self.baselines = _saved_baselines(track.memory for track in self.earlier)
         self.given_baselines: Baselines = {}
         self.first_chart: Chart | None = None
         self.shared: dict[str, Any] = {}  # what every series remembers of the file
-        self.parts: list[Part] = []
         self._take_min_change(options.get("min_change"))
 
     def _take_min_change(self, given: Any) -> None:
@@ -118,12 +118,11 @@ class Run:
     ) -> Outcome:
         """Give each series its rows of a file."""
         parts, charted = self._read_file(data, rows, amend), {}
-        self.parts = parts
         remembered = self.earlier[0].memory.options if self.earlier else {}
-        look_over(parts, {**remembered, **self.options, **self.shared["file"]})
+        _parts.screen(parts, {**remembered, **self.options, **self.shared["file"]})
         for part in tracked(parts, "charting", "series"):
             with part.charting():
-                track = self._track_for(part)
+                track = self._track_for(part, parts)
                 if rows is not None and not track.stream.n:
                     track.memory.first_row = int(part.reading.rows[0])
                 charted[track] = track.advance(part.reading, all_new, amend)
@@ -153,11 +152,12 @@ class Run:
         """Return the series that were charted, and then the others as they stand."""
         with collecting():  # their notes were told when their rows came
             absent = {it: it.standing() for it in self.tracks.values() if it not in charted}
-        table = self.baselines.get("phase1", {})
-        series = []
+        phase1, series = self.baselines.get("phase1", {}), []
         for track, each in (charted | absent).items():
-            phase1 = table.get(each.group or "", table.get(""))
-            series.append(_judged(each, track.memory)._replace(phase1=phase1))
+            memory, own = track.memory, phase1.get(each.group, phase1.get(""))
+            reported = {what: list(map(decode_number, it)) for what, it in memory.reported.items()}
+            result = each.result._judged(memory.min_change, reported)
+            series.append(each._replace(result=result, phase1=own))
         return Outcome(series)
 
     def _read_file(self, data: Any, rows: Any, amend: bool) -> list[Part]:
@@ -177,7 +177,7 @@ class Run:
             parts = _read(data, told, memory, rows, titles)
         settled = memory.settled | {k: v for part in parts for k, v in part.reading.settled.items()}
         self.shared = {"file": told, "settled": settled, "titles": titles}
-        self.given_baselines = read_baselines(told | only(self.options, BASELINES))
+        self.given_baselines = _parts.read_baselines(told | only(self.options, BASELINES))
         for name, table in self.given_baselines.items():
             self.baselines[name] = table | self.baselines.get(name, {})
         return parts
@@ -193,7 +193,7 @@ class Run:
             return None
         return time_as_saved(data, told, rows, saved)
 
-    def _track_for(self, part: Part) -> Track:
+    def _track_for(self, part: Part, parts: list[Part]) -> Track:
         """Return the series' track, if today's options agree with it, or else start one."""
         path = self.store.file_for(part.key)
         asked = only(self.options, DESIGN) | part.run_options(self.options)
@@ -202,7 +202,7 @@ class Run:
             words = "{path:printable} holds another series; move it away"
             raise InputError.of("state-in-the-way", words, path=path)
         if path not in self.tracks:
-            self.tracks[path] = self._start(part, asked)
+            self.tracks[path] = self._start(part, parts, asked)
         track, own = self.tracks[path], baselines_for(part.key, self.given_baselines)
         digests = {name: fingerprint(values) for name, values in own.items()}
         if seeks_cycle(track.memory.options) and track.stream.chart.period == 1:
@@ -215,6 +215,7 @@ class Run:
         return track
 
     def _template(self, asked: Mapping[str, Any]) -> Track | None:
+        """Return the longest saved series whose settings agree with today's, or raise."""
         by_series = [name for name, it in self.options.items() if isinstance(it, dict)]
         shared = {name: value for name, value in asked.items() if name not in by_series}
         refusals = []
@@ -230,21 +231,18 @@ class Run:
             raise refusals[0]
         return None
 
-    def _start(self, part: Part, asked: Mapping[str, Any]) -> Track:
+    def _start(self, part: Part, parts: list[Part], asked: Mapping[str, Any]) -> Track:
+        """Begin a series. It shares a chart, whose limit is slow to find, wherever it can."""
         template, own = self._template(asked), baselines_for(part.key, self.baselines)
         inherited = template.memory.options if template else {}
-        options = inherited | only(self.options, DESIGN + RUN + VERDICT)
-        chart = template.stream.chart if template else self.first_chart
-        counted = options
+        design = options = inherited | only(self.options, DESIGN + RUN + VERDICT)
         if is_time(options.get("arl0")) and template and part.reading.series.count() < 2:
-            counted = options | {"arl0": template.stream.chart.arl0}  # one value shows no pace
-        if (
-            chart is None
-            or own
-            or is_time(counted.get("arl0"))
-            or (seeks_cycle(options) and chart.period > 1)
-        ):
-            chart = self.first_chart = make_chart(paced(counted, part, self.parts), **own)
+            design = options | {"arl0": template.stream.chart.arl0}  # one value shows no pace
+        chart = template.stream.chart if template else self.first_chart
+        found_cycle = chart is not None and seeks_cycle(options) and chart.period > 1
+        if chart is None or found_cycle or own or is_time(design.get("arl0")):
+            design = dict(_parts.with_counted_arl0(design, part, parts))
+            chart = self.first_chart = make_chart(design, **own)
         keywords = part.run_options(options)
         if seeks_cycle(options):  # a spacing waits until there is a cycle
             keywords.pop("every", None)
@@ -257,16 +255,14 @@ class Run:
     def files(self) -> dict[Path, bytes]:
         """Return the contents of every file that has changed."""
         tracks = {path: track for path, track in self.tracks.items() if track.stream.n}
-        keys = [track.memory.series or "" for track in tracks.values()]
-        for at, track in enumerate(sorted(tracks.values(), key=lambda it: it.memory.series or "")):
-            vars(track.memory).update(copy.deepcopy(self.shared))
-            track.memory.baselines = {  # its own; the first also keeps those of groups to come
-                name: {
-                    key: list(map(encode_number, map(float, values)))
-                    for key, values in table.items()
-                    if key == (track.memory.series or "") or (at == 0 and key not in keys)
-                }
-                for name, table in self.baselines.items()
-            }
+        memories = {track.memory.series or "": track.memory for track in tracks.values()}
+        for memory in memories.values():
+            vars(memory).update(copy.deepcopy(self.shared))
+            memory.baselines = {name: {} for name in self.baselines}
+        for name, table in self.baselines.items() if memories else ():
+            first = memories[min(memories)]  # which also keeps those of groups to come
+            for key, values in table.items():
+                encoded = [encode_number(float(value)) for value in values]
+                memories.get(key, first).baselines[name][key] = encoded
         contents = {path: track.to_save() for path, track in tracks.items()}
         return {path: data for path, data in contents.items() if data is not None}

@@ -153,29 +153,33 @@ class Store:
     def _recover(self, run: str | None) -> bool:
         """Clear up after an unfinished save, and say whether another input's rows were undone."""
         shutil.rmtree(self._drafts, ignore_errors=True)
-        if not (found := [path for path in (self._undo, self._done) if path.exists()]):
+        unfinished = self._undo.exists()
+        if not (path := self._undo if unfinished else self._done).exists():
             return False
         try:
-            record = json.loads(found[0].read_bytes())
-            repeat, changes = record["run"] == run, record["files"]
+            record = json.loads(path.read_bytes())
+            same_input, changes = record["run"] == run, record["files"]
         except (ValueError, LookupError, TypeError):
             words = (
                 "{path:printable}, the record of an unfinished save, is damaged; restore a backup"
             )
-            raise StateFileError.of("damaged-state", words, path=found[0]) from None
-        if undoing := found[0] == self._undo or repeat:
-            found[0] = found[0].replace(self._undo)
-            for path in self.files():
-                change = changes.get(path.name) if self.is_folder else next(iter(changes.values()))
-                if change and _digest(path.read_bytes()) == change["new"]:  # not since restored
-                    if change["old"] is None:
-                        os.unlink(os.path.realpath(path))
-                    else:
-                        self._replace(path, change["old"].encode("latin-1"))
-            shutil.rmtree(self._drafts, ignore_errors=True)
-            flush_folder(self._home)
-        found[0].unlink()
-        return undoing and not repeat
+            raise StateFileError.of("damaged-state", words, path=path) from None
+        if unfinished or same_input:
+            path = path.replace(self._undo)
+            self._roll_back(changes)
+        path.unlink()
+        return unfinished and not same_input
+
+    def _roll_back(self, changes: dict[str, dict]) -> None:
+        for path in self.files():
+            change = changes.get(path.name) if self.is_folder else next(iter(changes.values()))
+            if change and _digest(path.read_bytes()) == change["new"]:  # not since restored
+                if change["old"] is None:
+                    os.unlink(os.path.realpath(path))
+                else:
+                    self._replace(path, change["old"].encode("latin-1"))
+        shutil.rmtree(self._drafts, ignore_errors=True)
+        flush_folder(self._home)
 
 
 def _text(path: Path) -> str | None:

@@ -7,7 +7,7 @@ __all__ = ['Track']
 
 # %% ../../nbs/support/jobs/track.ipynb #eef5c7d0
 import copy
-import dataclasses
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,11 +25,10 @@ from ..files import Reading, name_key
 from ..files._numbers import converted
 from ..files._words import unit_ratio
 from ._amending import amended, without
-from ._cycle import seeks_cycle, with_cycle
 from ._memory import Memory, adopted, fingerprint, recalled
 from ._new_rows import Rows, comparable, continued
 from ._older_times import as_read_today
-from ._options import only, spacing
+from ._options import AMEND, only, seeks_cycle, spacing, with_cycle
 from .outcome import Charted, Revision
 
 # %% ../../nbs/support/jobs/track.ipynb #a1d1bc2c
@@ -107,8 +106,8 @@ class Track:
         return track
 
     def to_save(self) -> bytes | None:
-        """Return the contents of the state file, or None if it is up to date or has no rows."""
-        if self._on_disk == (self.memory, self._result) or not self.stream.n:
+        """Return the contents of the state file, or None if it is up to date."""
+        if self._on_disk == (self.memory, self._result):
             return None
         return saved.state_bytes(self.stream.content() | {"job": vars(self.memory)})
 
@@ -161,11 +160,11 @@ class Track:
         words = "the values were converted from {now:quoted} to the state's {was:quoted}"
         tell(Note("units-converted", words, now=reading.unit, was=unit))
         values = pd.Series(converted(series.to_numpy(), ratio), series.index, name=series.name)
-        return dataclasses.replace(reading, series=values, unit=unit)
+        return replace(reading, series=values, unit=unit)
 
     def relabel(self, times: Any) -> None:
         """Give the saved rows other times. Their alarms do not become new by that."""
-        history, count = dataclasses.replace(self.history(), times=times), self.stream.n
+        history, count = replace(self.history(), times=times), self.stream.n
         as_asked = self.memory.file.get("order") in ("file", "reverse")
         if not (as_asked or is_timed(self.history().times) or runs_forward(times)):
             history = history[np.argsort(clock_of(times).instants, kind="stable")]
@@ -186,8 +185,11 @@ class Track:
 
     def _take_cycle(self, wanted: Rows) -> None:
         """Chart the saved rows again if a period has shown, or been given. No alarm becomes new."""
-        old, counted = self.stream.chart, self.stream.n
-        chart, every = with_cycle(self.memory.options, old, wanted.series())
+        options, counted = self.memory.options, self.stream.n
+        may_show = len(wanted) > counted or "period" in options
+        if not (options.get("auto") and self.stream.chart.period == 1 and may_show):
+            return
+        chart, every = with_cycle(options, self.stream.chart, wanted.series())
         if chart.period > 1:
             self._start_afresh(every, chart)
         if chart.period > 1 and counted:
@@ -201,7 +203,7 @@ class Track:
 
     def _start_afresh(self, every: str | None, chart: Chart | None = None) -> None:
         old = self.stream
-        options = dataclasses.replace(old.options, every=every)
+        options = replace(old.options, every=every)
         self.stream = (chart or old.chart).stream(**vars(options))
         self.stream.notes = old.notes
 
@@ -211,10 +213,10 @@ class Track:
 
     def _refuse_another_series(self, reading: Reading, amend: bool) -> None:
         memory, name = self.memory, reading.series.name
-        if not amend and reading.unit and memory.unit not in (None, reading.unit):
-            raise self._other_unit(reading.unit)
+        if not amend:  # or else it may be the unit's name that is corrected
+            self._refuse_another_unit(reading.unit)
         if name_key(memory.name or name) != name_key(name):
-            found = {"was": memory.name, "now": name, "amend": Option("amend", True)}
+            found = {"was": memory.name, "now": name, "amend": AMEND}
             if not amend:
                 words = "the state follows {was:quoted}, not {now:quoted}; if it is one column "
                 raise InputError.of("other-column", words + "renamed, add {amend}", **found)
@@ -232,12 +234,13 @@ class Track:
             words = "the state was started with no time column; give {remedy}"
             raise InputError.of("times-changed", words, remedy=Option("time", False))
 
-    def _other_unit(self, unit: str) -> InputError:
-        words = (
-            "the values are in {now:quoted}, and the state's are in {was:quoted}; convert them, "
-            "or use a new state"
-        )
-        return InputError.of("unit-changed", words, now=unit, was=self.memory.unit)
+    def _refuse_another_unit(self, unit: str | None) -> None:
+        if unit and self.memory.unit not in (None, unit):
+            words = (
+                "the values are in {now:quoted}, and the state's are in {was:quoted}; convert "
+                "them, or use a new state"
+            )
+            raise InputError.of("unit-changed", words, now=unit, was=self.memory.unit)
 
     def _from_first_row(self, before: Rows, today: Rows) -> Rows:
         """Leave out again the rows that the first run left out, if this is the same file."""
@@ -253,9 +256,8 @@ class Track:
         again = any(digest == earlier["file"] for earlier in memory.amendments)
         history = amended(before, today, all_new, memory.last_added, may_delete=not again)
         removed = before[without(before, history)]
-        respelled = not len(removed) and not without(today, before).all()  # the same numbers
-        if unit and memory.unit not in (None, unit) and not respelled:
-            raise self._other_unit(unit)
+        if len(removed) or without(today, before).all():  # the numbers differ too
+            self._refuse_another_unit(unit)
         if len(removed):
             shown = [removed.describe(at) for at in range(min(len(removed), _MOST_SHOWN))]
             words = "replaced or removed {count:#saved row}: {rows}"
@@ -269,23 +271,20 @@ class Track:
     def _chart(self, history: Rows, name: str | None = None) -> Charted:
         """Bring the stream into line with a history."""
         counted, means = self._counted(), _whole_batches(history).batch_means()
-        wanted, first, revision = dataclasses.replace(means, batches=None), len(counted), None
-        options = self.memory.options
-        without_cycle = options.get("auto") and self.stream.chart.period == 1
-        may_show = len(wanted) > len(counted) or "period" in options
-        if without_cycle and may_show and wanted.starts_with(counted):
+        wanted, first_new, revision = replace(means, batches=None), len(counted), None
+        if only_grows := wanted.starts_with(counted):
             self._take_cycle(wanted)
         every = self._spacing(wanted.times)
-        if every != self.stream.options.every or not wanted.starts_with(counted):
+        if every != self.stream.options.every or not only_grows:
             at = counted.first_difference(wanted)
-            first = min(len(wanted), first) if at is None else at
+            first_new = min(len(wanted), len(counted)) if at is None else at
             added, removed = without(wanted, counted).sum(), without(counted, wanted).sum()
             revision = Revision(self._result.alarms, int(added), int(removed))
             self._start_afresh(every)
         if revision or len(wanted) > self.stream.n:
             self._extend(wanted[self.stream.n :])
-        found = seeks_cycle(options) and self.stream.chart.period > 1
+        found = seeks_cycle(self.memory.options) and self.stream.chart.period > 1
         title = means.title(name or self.memory.name)
-        result = dataclasses.replace(self._result, name=title, period_found=found)
+        result = replace(self._result, name=title, period_found=found)
         series, rows = self.memory.series, means.places()
-        return Charted(series, result, rows, first, batches=means.batches, revision=revision)
+        return Charted(series, result, rows, first_new, batches=means.batches, revision=revision)

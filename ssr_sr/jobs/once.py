@@ -13,10 +13,9 @@ from typing import Any
 from ..base.progress import tracked
 from ..charts._time_between import is_time
 from ..charts.chart import Chart
-from ._cycle import seeks_cycle, with_cycle
 from ._new_rows import Rows
-from ._options import VERDICT, checked, make_chart
-from ._parts import baselines_for, look_over, paced, read_baselines, read_parts
+from ._options import VERDICT, checked, make_chart, seeks_cycle, with_cycle
+from ._parts import baselines_for, read_baselines, read_parts, screen, with_counted_arl0
 from .outcome import Charted, Outcome
 
 # %% ../../nbs/support/jobs/once.ipynb #8f758f41
@@ -51,13 +50,13 @@ def chart_file(
     """
     options = checked(chart, options)
     parts, charted = read_parts(source, options, rows), []
-    look_over(parts, options)
+    screen(parts, options)
     baselines = read_baselines(options)
     shared = None if baselines or is_time(options.get("arl0")) else make_chart(options)
     for part in tracked(parts, "charting", "series"):
         with part.charting():
             own, means = baselines_for(part.key, baselines), Rows.read(part.reading).batch_means()
-            designed = shared or make_chart(paced(options, part, parts), **own)
+            designed = shared or make_chart(with_counted_arl0(options, part, parts), **own)
             series, keywords = means.series(), part.run_options(options)
             designed, keywords["every"] = with_cycle(options | keywords, designed, series)
             result = designed.run(series, **keywords, **part.run_options(options, VERDICT))

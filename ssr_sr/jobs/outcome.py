@@ -7,7 +7,7 @@ __all__ = ['Revision', 'Charted', 'Outcome']
 
 # %% ../../nbs/support/jobs/outcome.ipynb #b63bc993
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -122,9 +122,6 @@ class Outcome(Sequence[Charted]):
 
     def __getitem__(self, at: Any) -> Any:
         return self.series[at]
-
-    def __iter__(self) -> Iterator[Charted]:
-        return iter(self.series)
 
     def __len__(self) -> int:
         return len(self.series)
