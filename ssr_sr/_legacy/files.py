@@ -34,7 +34,6 @@ from ssr_sr.files import (
     _workbooks,
 )
 from ..files._cells import Column, Row, Stored
-from ..files._labels import read_names
 from ..files._numbers import NumberStyle, Spelling, decimal_marks, spell, telling_marks
 from ..files._rows import Roles, sift
 from ..files._source import MAX_BYTES, MAX_CELLS, MAX_ROWS, as_utf8, read_bytes
@@ -129,12 +128,10 @@ def find_table(
 ) -> Table:
     """Find the column names and the rows of data; `header` is a row number, or 0 for none."""
     with _into(notes):
-        table, style = _table.find_table(_new_grid(grid), header, names), NumberStyle()
+        table = _table.find_table(_new_grid(grid), header, names)
         with collecting():
-            chain = _time_columns.guess_time(table, [], style, False)
-        table = sift(
-            table, Roles(chain, _measurements.possible_measurements(table, chain, style)), style
-        )
+            chain = _time_columns.guess_time(table, [], False)
+        table = sift(table, Roles(chain, _measurements.possible_measurements(table, chain)))
     return Table(table.names, *_old_grid(table.grid)[:2])
 
 # %% ../../nbs/support/legacy/files.ipynb #54e00e96
@@ -191,32 +188,31 @@ def guess_time(
     table: Table, taken: Collection[int], style: NumberStyle, notes: list[Sentence]
 ) -> int | None:
     """Return the column that holds the times, if there is one."""
+    new = replace(table._new(), style=style)
     with _into(notes):
-        return next(iter(_time_columns.guess_time(table._new(), taken, style, bool(taken))), None)
+        return next(iter(_time_columns.guess_time(new, taken, bool(taken))), None)
 
 
 def guess_measurement(table: Table, taken: Collection[int | None], separator: str | None) -> int:
     """Return the only column of numbers that has no other use, or raise."""
     busy = [at for at in taken if at is not None]
-    return _measurements.guess_measurement(table._new(separator), busy, NumberStyle())
+    return _measurements.guess_measurement(table._new(separator), busy)
 
 
 def read_labels(
     table: Table, column: int, style: NumberStyle, date_order: str | None, notes: list[Sentence]
 ) -> pd.Index:
     """Read the time column as dates, numbers or, failing those, plain labels."""
-    new = table._new()
+    new = replace(table._new(), style=style)
     with _into(notes):
-        chain = _time_columns.given_time(new, column, [], style)
-        return _time_parts.read_times(new, chain, style, date_order).labels.rename(
-            new.title(column)
-        )
+        chain = _time_columns.given_time(new, column, [], measured=False)
+        return _time_parts.read_times(new, chain, date_order).labels.rename(new.title(column))
 
 
 def read_groups(table: Table, column: int, notes: list[Sentence]) -> np.ndarray:
     """Read the column that names each row's group."""
     with _into(notes):
-        codes, names = read_names(table._new().column(column), "group")
+        codes, names = table._new().groups(column, "group")
     return names[codes]
 
 

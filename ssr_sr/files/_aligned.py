@@ -33,9 +33,8 @@ def words(line: str) -> list[str]:
 
 def _texts(line: str, spans: Iterable[Span]) -> Row:
     cells = (line[start:end] for start, end in spans)
-    return tuple(
-        (cell[1:-1] if cell[:1] == cell[-1:] == '"' else cell).strip(PADDING) for cell in cells
-    )
+    unquoted = (cell[1:-1] if cell[:1] == cell[-1:] == '"' else cell for cell in cells)
+    return tuple(cell.strip(PADDING) for cell in unquoted)
 
 
 def _joins(left: str, right: str, gap: int, glues: Sequence[str]) -> bool:
@@ -82,8 +81,7 @@ class _Layout(NamedTuple):
 
     glues: tuple[str, ...]
     kinds: tuple[str, ...]
-    starts: tuple[frozenset[int], ...] = ()
-    ends: tuple[frozenset[int], ...] = ()
+    edges: Sequence[tuple[set[int], set[int]]] = ()  # where each column's cells start, and end
 
     def suits(self, row: Row) -> bool:
         """Say whether a row has the table's shape, taking an empty cell for any kind."""
@@ -95,7 +93,7 @@ class _Layout(NamedTuple):
     def cut(self, shape: str) -> list[Span]:
         """Return the span of each cell of a line, (0, 0) for a blank."""
         spans = _spans(shape, self.glues)
-        if not self.starts or not spans:
+        if not self.edges or not spans:
             return spans
         columns = [self._column_of(*span) for span in spans]
         astray = len(spans) < len(self.kinds) and any(
@@ -110,25 +108,22 @@ class _Layout(NamedTuple):
         return [(spans[0][0], spans[-1][1])] if doubtful else spans
 
     def _column_of(self, start: int, end: int) -> int:
-        edges = list(zip(self.starts, self.ends, strict=True))
-        met = [
-            at
-            for at, (lefts, rights) in enumerate(edges)
-            if start < max(rights) and min(lefts) < end
-        ]
+        """Return the one column that a cell lines up with, or -1."""
+        spans = [(min(starts), max(ends)) for starts, ends in self.edges]
+        met = [at for at, (left, right) in enumerate(spans) if start < right and left < end]
         if len(met) != 1:
             return -1
-        left, right = edges[met[0]]
-        nested = (start - min(left)) * (max(right) - end) > 0  # one lies within the other
-        return met[0] if start in left or end in right or nested else -1
+        starts, ends = self.edges[met[0]]
+        nested = (start - min(starts)) * (max(ends) - end) > 0  # one lies within the other
+        return met[0] if start in starts or end in ends or nested else -1
 
 
 def _lined_up(layout: _Layout, lines: list[list[Span]]) -> _Layout | None:
     """Return the layout with the edges of some full lines, if they leave gutters."""
-    starts = tuple(frozenset(start for start, _ in cells) for cells in zip(*lines, strict=True))
-    ends = tuple(frozenset(end for _, end in cells) for cells in zip(*lines, strict=True))
-    gutters = all(max(end) < min(start) for end, start in zip(ends, starts[1:], strict=False))
-    return layout._replace(starts=starts, ends=ends) if lines and gutters else None
+    columns = zip(*lines, strict=True)
+    edges = [({start for start, _ in cells}, {end for _, end in cells}) for cells in columns]
+    gutters = all(max(ends) < min(starts) for (_, ends), (starts, _) in pairwise(edges))
+    return layout._replace(edges=edges) if lines and gutters else None
 
 
 def _layouts(glues: tuple[str, ...], shapes: Counter[str], header: str | None) -> list[_Layout]:
@@ -199,15 +194,10 @@ def _choose(shapes: Counter[str], header: str | None) -> _Layout:
         if names and (len(names) != len(layout.kinds) or _misnamed(names, list(fitting.values()))):
             unfit += 1 + shapes.total() // 2  # the header outweighs half of the rows
         numbers = max(list(map(cell_kind, row)).count("number") for row in rows.values())
-        return (
-            not numbers,
-            unfit,
-            header is None and "date" not in layout.glues,
-            -numbers,
-            header is not None and "  " in header.strip() and "phrase" not in layout.glues,
-            "stamp" in layout.glues,
-            len(layout.glues),
-        )
+        splits_dates = header is None and "date" not in layout.glues
+        splits_names = "  " in (header or "").strip() and "phrase" not in layout.glues
+        glued = "stamp" in layout.glues, len(layout.glues)
+        return not numbers, unfit, splits_dates, -numbers, splits_names, *glued
 
     useful = list(filter(changes, _GLUES))
     choices = (each for count in range(len(useful) + 1) for each in combinations(useful, count))
@@ -233,7 +223,7 @@ def split_aligned(read_lines: Callable[[], Iterable[str]], names: Sequence[str])
             shapes[shape] = count
     header = None if place is None else shape_of(head[place])
     layout = _choose(shapes, header) if shapes else _Layout((), ())
-    cut = functools.lru_cache(4096)(layout.cut)
+    cut = functools.lru_cache(maxsize=4096)(layout.cut)
 
     def cells(line: str) -> Row:
         if line.startswith("# ") and shape_of(line) != header:

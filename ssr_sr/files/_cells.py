@@ -180,10 +180,10 @@ class Column:
 
     def with_plain_digits(self) -> "Column":
         """Return the column with digits such as ７ written as 7, so that shapes show them."""
-        odd = set("".join(shape for shape in self.shapes[1] if not shape.isascii()))
-        forms = {ord(each): unicodedata.normalize("NFKC", each) for each in odd - set("1¹²³")}
-        digits = {code: form for code, form in forms.items() if re.search("[0-9]", form)}
-        if not (table := {code: it for code, it in digits.items() if not "⁰" <= chr(code) <= "⁹"}):
+        used = set("".join(shape for shape in self.shapes[1] if not shape.isascii()))
+        forms = {it: unicodedata.normalize("NFKC", it) for it in used - set("1⁰¹²³⁴⁵⁶⁷⁸⁹")}
+        table = {ord(it): form for it, form in forms.items() if re.search("[0-9]", form)}
+        if not table:
             return self
         return Column.of((type(cell)(cell.translate(table)) for cell in self), self.rows, self.name)
 
@@ -256,6 +256,10 @@ class Grid:
         cells = slice(self.firsts[at], self.firsts[at] + self.widths[at])
         spans = zip(self.starts[cells].tolist(), self.ends[cells].tolist(), strict=True)
         return tuple(_text(self.data[start:end]) for start, end in spans)
+
+    def head(self, count: int) -> list[Row]:
+        """Return the cells of the first rows."""
+        return [self.row(at) for at in range(min(len(self), count))]
 
     def column(self, at: int, name: str = "") -> Column:
         """Return one cell of each row, empty where the row is too short."""

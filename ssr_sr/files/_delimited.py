@@ -27,7 +27,10 @@ from ._words import COUNTER_NAME, is_unit
 
 # %% ../../nbs/support/files/delimited.ipynb #abf41f1a
 NO_SEPARATOR = "\x1f"  # for a file of one column
-_SAMPLE_BYTES = 500_000  # in which to look for SAMPLE_ROWS lines that are not blank
+_SAMPLE_BYTES, _SAMPLE_LINES = (
+    500_000,
+    3000,
+)  # in which to look for SAMPLE_ROWS lines that are not blank
 _NAMED_ROWS = 20  # lines that must all be laid out as R does it
 
 
@@ -44,7 +47,7 @@ class _Trial(NamedTuple):
     """What one separator makes of the first lines."""
 
     digits: int  # in numbers and times, on the lines that it cuts
-    holding: int  # lines that it cuts into cells with data among them
+    with_data: int  # lines that it cuts into cells with data among them
     cut: int  # lines that it cuts at all
     headed: bool  # whether a row of words, as wide as the rest, comes before the data
     widths: list[int]
@@ -57,13 +60,13 @@ def _try(separator: str, shapes: list[str]) -> _Trial:
         for shape, row in rows.items()
     }
     widths = [len(rows[shape]) for shape in shapes]
-    holding = [at for at, shape in enumerate(shapes) if digits[shape] and widths[at] > 1]
-    usual = Counter(widths[at] for at in holding).most_common(1)[0][0] if holding else 0
-    first = next((at for at in holding if widths[at] == usual), 0)
+    with_data = [at for at, shape in enumerate(shapes) if digits[shape] and widths[at] > 1]
+    usual = Counter(widths[at] for at in with_data).most_common(1)[0][0] if with_data else 0
+    first = next((at for at in with_data if widths[at] == usual), 0)
     above = (shape for shape in shapes[:first] if not digits[shape] and "1,1" not in shape)
     headed = any(len(rows[shape]) == usual for shape in above)
-    total = sum(digits[shapes[at]] for at in holding)
-    return _Trial(total, len(holding), sum(width > 1 for width in widths), headed, widths)
+    total = sum(digits[shapes[at]] for at in with_data)
+    return _Trial(total, len(with_data), sum(width > 1 for width in widths), headed, widths)
 
 
 def _comma_or_space(comma: _Trial, space: _Trial, shapes: list[str], decimal: str | None) -> str:
@@ -71,16 +74,13 @@ def _comma_or_space(comma: _Trial, space: _Trial, shapes: list[str], decimal: st
     if comma.headed:
         return ","
     spaced = sum(bool(re.search(r"  |[-+] |^[-+.,:/1]+ |1 [^\W\d]+$", shape)) for shape in shapes)
-    if space.headed or decimal == "," or spaced > comma.holding / 2:
+    if space.headed or decimal == "," or spaced > comma.with_data / 2:
         return " "
     if decimal == ".":
         return ","
-    words = (
-        "the commas could be decimal marks or separate the cells; choose with {remedy} or {other}"
-    )
-    raise FileError.of(
-        "separator", words, remedy=Option("decimal", ","), other=Option("separator", ",")
-    )
+    words = "the commas could be decimal marks or separate the cells; choose with "
+    options = {"remedy": Option("decimal", ","), "other": Option("separator", ",")}
+    raise FileError.of("separator", words + "{remedy} or {other}", **options)
 
 
 _HEADER_ODDS = 4  # times the digits, for spaces to beat a header: settings are full of spaces
@@ -97,15 +97,15 @@ def find_separator(lines: list[str], decimal: str | None) -> str:
     spelled = {shape: spell(cell) for shape, cell in alone.items()}
     whole = [at for at, shape in enumerate(shapes) if spelled[shape] or is_duration(alone[shape])]
     odds = _HEADER_ODDS if chosen.headed else 1
-    if space.holding > 2 * len(whole) and space.digits > odds * chosen.digits:
-        if chosen.holding <= space.holding / 2:
+    if space.with_data > 2 * len(whole) and space.digits > odds * chosen.digits:
+        if chosen.with_data <= space.with_data / 2:
             return " "
         if best == ",":
             return _comma_or_space(comma, space, shapes, decimal)
-    if not whole or chosen.holding > _CLEAR_LEAD * len(whole):
+    if not whole or chosen.with_data > _CLEAR_LEAD * len(whole):
         return best
-    first = whole[0]
-    if comma.holding > len(whole) and first and comma.widths[first - 1] > 1 and decimal != ",":
+    first = whole[0]  # Many lines are one number as they stand, so the header must decide.
+    if comma.with_data > len(whole) and first and comma.widths[first - 1] > 1 and decimal != ",":
         return ","
     within_numbers = [" "] if decimal == "," else [",", " "]  # '1,5' and '1 500' may be two cells
     has_unit = getattr(spelled[shapes[first]], "unit", "")
@@ -229,7 +229,7 @@ def read_text(
     if b"`" in data:
         data = re.sub(rb"(?m)^```\w*$", b"", data)
     if separator is None:
-        lines = data[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[: 5 * SAMPLE_ROWS]
+        lines = data[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:_SAMPLE_LINES]
         lines = [line[:LONGEST_LINE] for line in lines if line.strip(PADDING)]
         separator = find_separator(lines[:SAMPLE_ROWS], decimal)
     data = _with_row_names(data, separator)

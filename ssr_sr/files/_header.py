@@ -12,17 +12,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from . import _words
 from ._cells import Row, shape_of
 from ._spellings import DATA, cell_kind
-from ssr_sr.files._words import (
-    CLOCK_WORDS,
-    DATE_WORDS,
-    MISSING,
-    is_plain_summary,
-    is_unit,
-    places_of,
-    words_of,
-)
+from ._words import is_missing, is_plain_summary, is_unit, places_of
 
 # %% ../../nbs/support/files/header.ipynb #94641e23
 SAMPLE_ROWS, WIDEST = 600, 50  # the layout is judged from this many rows and columns
@@ -70,7 +63,7 @@ class Body(NamedTuple):
         if len(row) > 1 and all(re.fullmatch(r"\d+[sdn]", cell) for cell in row):  # RDB files
             return pattern_of(row) != self.pattern
         cells = [row[at] for at, _ in self.pattern if at < len(row)]
-        cells = [cell for cell in cells if cell.casefold() not in MISSING]
+        cells = [cell for cell in cells if not is_missing(cell)]
         units = sum(bool(is_unit(cell) or _UNIT_LIKE.fullmatch(cell)) for cell in cells)
         return not pattern_of(row) and 2 * units >= len(cells) > 0
 
@@ -186,11 +179,12 @@ def _merit(rows: Sequence[Row], place: int, body: Body, seen: set[tuple[int, str
     row = rows[place]
     words = {(at, shape_of(cell)) for at, cell in enumerate(row) if cell_kind(cell) == "text"}
     over_times = " ".join(row[at] for at, kind in body.pattern if kind == "time" and at < len(row))
+    names_times = (_words.DATE_WORDS | _words.CLOCK_WORDS) & set(_words.words_of(over_times))
     return (
         place == 0 or words.isdisjoint(seen),  # else it is data whose value was lost
         not body.has_units_in(row),
-        body.kinds_over(row).count("text"),
-        not (DATE_WORDS | CLOCK_WORDS).isdisjoint(words_of(over_times)),
+        body.kinds_over(row).count("text"),  # the figures that it names
+        bool(names_times),
         len(row) == body.width,
         min(len(words), body.width),
     )
@@ -211,9 +205,8 @@ def find_header(
         if _counts_along(rows[place]) and not _counts_along(rows[place + 1]):
             return place
     places = [at for at in _candidates(rows, body) if not same_width or len(rows[at]) == body.width]
-    named = [
-        at for at in places if _names_all(rows[at], names) and len(rows[at]) >= len(body.pattern)
-    ]
+    wide_enough = [at for at in places if len(rows[at]) >= len(body.pattern)]
+    named = [at for at in wide_enough if _names_all(rows[at], names)]
     if not named:  # a smaller table may have the names
         for place, row in enumerate(rows[:TYPICAL_ROWS]):
             if _names_all(row, names) and _heads_figures(rows, place, same_width):

@@ -9,21 +9,22 @@ __all__ = ['possible_measurements', 'guess_measurement', 'sentinel_note', 'note_
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..base.notes import FileError, Note, Option, tell
 from ._cells import Column, shape_of
 from ._chains import is_length_of_time
 from ._durations import is_duration, read_values
-from ._numbers import Numbers, NumberStyle, difference
+from ._numbers import Numbers, difference
 from ._signs import signs_in, whole_column
 from ._spellings import match_time
-from ._summaries import FAR
+from ._summaries import FAR, ROUNDOFF
 from ._table import Table
 from ._time_columns import is_counter
-from ._words import MISSING, is_unit
+from ._words import MISSING, is_missing, is_unit
 
 # %% ../../nbs/support/files/measurements.ipynb #7c1d65f7
 _GRID_PERIODS = 3  # columns named as months or quarters; one or two may be 'Mar' or 'Q1' by chance
@@ -31,46 +32,44 @@ _GRID_PERIODS = 3  # columns named as months or quarters; one or two may be 'Mar
 
 def _refuse_a_grid(table: Table) -> None:
     """Refuse a series that runs along the rows, such as years down the page and months across."""
-    periods = sum(
-        bool(match_time(name, "month") or match_time(name, "quarter")) for name in table.names
-    )
+    periods = [it for it in table.names if match_time(it, "month") or match_time(it, "quarter")]
     years = all(re.fullmatch(r"(?:1[5-9]|20)\d\d", cell) for cell in table.sample(0))
     unnamed = all(not name or name.isdigit() for name in table.names[1:13])
     down = all(match_time(cell, "month") for cell in table.sample(0))
     twelve_across = years and unnamed and table.kinds.count("number") in (13, 14)  # and a total
     years_across = down and all(map(str.isdigit, table.names[1:3]))
-    if periods >= _GRID_PERIODS or twelve_across or years_across:
+    if len(periods) >= _GRID_PERIODS or twelve_across or years_across:
         words = "row {row} and those below it each hold several periods side by side, so no one "
         words += "column is the series; save it with one row for each period"
         raise FileError.of("grid", words, row=int(table.grid.numbers[0]))
 
 
-def _numbers_the_rows(table: Table, at: int, style: NumberStyle) -> bool:
+def _numbers_the_rows(table: Table, at: int) -> bool:
     if any(table.names):
-        return len(table) > 2 and is_counter(table, at, style)
+        return len(table) > 2 and is_counter(table, at)
     if table.grid.separator == "," and len(table.names) == 2 and "." not in table.column(1)[0]:
         return False  # 1,5 may be one number
-    return at == 0 and len(table) > 3 and is_counter(table, at, style, named=False)
+    return at == 0 and len(table) > 3 and is_counter(table, at, named=False)
 
 
-def _free(table: Table, taken: Collection[int], style: NumberStyle) -> list[int]:
-    free = [at for at, kind in enumerate(table.kinds) if kind and at not in taken]
-    return [at for at in free if not _numbers_the_rows(table, at, style)] or free
+def _free(table: Table, taken: Collection[int]) -> list[int]:
+    free = table.free(taken)
+    return [at for at in free if not _numbers_the_rows(table, at)] or free
 
 
-def possible_measurements(table: Table, taken: Collection[int], style: NumberStyle) -> list[int]:
+def possible_measurements(table: Table, taken: Collection[int]) -> list[int]:
     """Return the columns of numbers or durations that have no other use."""
-    free = _free(table, taken, style)
+    free = _free(table, taken)
     numeric = [at for at in free if table.kinds[at] == "number" or is_length_of_time(table, at)]
     return numeric or [at for at in free if is_duration(shape_of(table.sample(at)[0]))]
 
 
-def guess_measurement(table: Table, taken: Collection[int], style: NumberStyle) -> int:
+def guess_measurement(table: Table, taken: Collection[int]) -> int:
     """Return the only column that could be the measurements, or raise."""
-    if len(numeric := possible_measurements(table, taken, style)) == 1:
+    if len(numeric := possible_measurements(table, taken)) == 1:
         return numeric[0]
     if not numeric:
-        if len(free := _free(table, taken, style)) == 1:
+        if len(free := _free(table, taken)) == 1:
             return free[0]  # reading it will point at the cell that is wrong
         titles = list(table.titles)
         words = "found no measurements among {titles:listed}; use {remedy}"
@@ -90,11 +89,10 @@ def guess_measurement(table: Table, taken: Collection[int], style: NumberStyle) 
 def _unit_column(table: Table, at: int, taken: Collection[int]) -> int | None:
     """Return a column of units: the next one, or one so named that no other figures could claim."""
     named = table.unit_columns
-    columns = enumerate(table.kinds if named else [])
-    rivals = [each for each, kind in columns if kind == "number" and each not in taken]
+    rivals = set(table.of_kind("number") if named else []).difference(taken)
     unclaimed = not rivals or (named == [at - 1] and at - 2 not in rivals)
     for other in [at + 1, *named] if unclaimed else [at + 1]:
-        cells = {cell for cell in table.vocabulary(other) if cell.casefold() not in MISSING}
+        cells = {cell for cell in table.vocabulary(other) if not is_missing(cell)}
         units = set(filter(is_unit, cells))
         flags = all(re.fullmatch("[A-Z]{1,2}", cell) for cell in cells)
         if units and other in named and not (flags and len(cells) > 1):
@@ -108,37 +106,43 @@ def _tidy_unit(unit: str | None) -> str | None:
     return unicodedata.normalize("NFKC", unit) if unit else None
 
 
-def _units_by_group(
-    units: Column, present: np.ndarray, groups: np.ndarray | None, by: Option
-) -> dict[int, str | None]:
-    units = units.take(present := present & ~NumberStyle().absent(units))
-    codes, texts = units.distinct()
-    groups = np.zeros(len(units), int) if groups is None else groups[present]
-    first_of = dict[int, int]()
-    for at in np.sort(np.unique(groups * len(texts) + codes, return_index=True)[1]).tolist():
-        first = first_of.setdefault(int(groups[at]), at)
-        if _tidy_unit(units[first]) != _tidy_unit(units[at]):
+def _units(
+    table: Table, at: int, numbers: Numbers, taken: Collection[int], groups: np.ndarray | None
+) -> list[str | None]:
+    """Return the unit of a measured column in each group."""
+    groups = np.zeros(len(table), int) if groups is None else groups
+    found = [_tidy_unit(numbers.unit or table.unit(at))] * (groups.max() + 1)
+    if numbers.unit or (other := _unit_column(table, at, taken)) is None:
+        return found
+    present = ~np.isnan(numbers.values) & ~table.column(other).map(is_missing)
+    units, groups, firsts = table.column(other).take(present), groups[present], dict[int, int]()
+    for place in pd.DataFrame({0: groups, 1: units.distinct()[0]}).drop_duplicates().index:
+        first = firsts.setdefault(groups[place], place)
+        found[groups[place]] = unit = _tidy_unit(units[first])
+        if _tidy_unit(units[place]) != unit:
             words = "is not the same unit as {first:quoted} in row {first_row}; write all the "
             words += "values in one unit or, if they are different quantities, "
             words += "chart each with {remedy}"
-            found = {"first": units[first], "first_row": int(units.rows[first]), "remedy": by}
-            raise units.refusal(at, "mixed-units", words, **found)
-    return {group: _tidy_unit(units[at]) for group, at in first_of.items()}
+            where = {"first": units[first], "first_row": int(units.rows[first])}
+            by = Option("by", table.handle(other))
+            raise units.refusal(place, "mixed-units", words, **where, remedy=by)
+    return found
 
 # %% ../../nbs/support/files/measurements.ipynb #7d9be7c0
 _SENTINELS = [-999, -9999, -99999, -999.9, -999.25, 9999, 99999]
+_STANDS_OUT = 2  # times any other value; a nearer 9999 may well be a measurement
 _FEWEST_SUMMED = 5  # rows; fewer may add up to the next by chance
 _MOST_FLAGS = 4  # a column of more different words holds names
 
 
 def sentinel_note(values: np.ndarray, column: Column) -> Note | None:
     """Point out a -999 or the like that lies far from the rest, as loggers write for no value."""
-    large = np.flatnonzero(abs(values) >= 999)
+    large = np.flatnonzero(abs(values) >= min(map(abs, _SENTINELS)))  # a quick first sieve
     places = large[np.isin(values[large], _SENTINELS)]
     if not len(places) or np.isnan(rest := np.delete(values, places)).all():
         return None
     code = values[places[0]]
-    if abs(code) < 2 * np.nanmax(abs(rest)) and (code > 0 or (rest < 0).any()):
+    if abs(code) < _STANDS_OUT * np.nanmax(abs(rest)) and (code > 0 or (rest < 0).any()):
         return None
     words = "was charted as a measurement; if it stands for no value, use {remedy}"
     return column.note(places[0], "sentinel", words, remedy=Option("missing", f"{code:g}"))
@@ -147,7 +151,7 @@ def sentinel_note(values: np.ndarray, column: Column) -> Note | None:
 def _note_a_total(values: np.ndarray, column: Column) -> None:
     above, last = values[:-1], values[-1]
     with np.errstate(over="ignore", invalid="ignore"):
-        adds_up = len(above) >= _FEWEST_SUMMED and np.isclose(np.nansum(above), last, 1e-9, 0)
+        adds_up = len(above) >= _FEWEST_SUMMED and np.isclose(np.nansum(above), last, ROUNDOFF, 0)
         if adds_up and abs(last) > FAR * np.nan_to_num(abs(above)).max():
             words = "is the sum of the rows above; if it is a total, delete its row"
             tell(column.note(-1, "possible-total", words))
@@ -174,15 +178,13 @@ class Measured(NamedTuple):
 
     values: np.ndarray
     name: str
-    units: dict[int, str | None]
+    units: list[str | None]
     decimal: str | None
 
 
-def _read_one(
-    table: Table, parts: Sequence[int], style: NumberStyle, taken: Collection[int], chosen: bool
-) -> Numbers:
+def _read_one(table: Table, parts: Sequence[int], taken: Collection[int], chosen: bool) -> Numbers:
     column = whole_column(table, parts, taken, chosen)
-    numbers = read_values(column, style)
+    numbers = read_values(column, table.style)
     if np.isnan(numbers.values).all():
         raise FileError.of("no-values", "column {column:quoted} has no values", column=column.name)
     if numbers.unit and not is_duration(column.shapes[1][0]):
@@ -195,34 +197,23 @@ def _read_one(
 
 
 def read_measurements(
-    table: Table,
-    columns: Sequence[Sequence[int]],
-    style: NumberStyle,
-    taken: Collection[int],
-    groups: np.ndarray | None,
-    chosen: bool,
+    table: Table, columns: list[list[int]], taken: Collection[int], groups: Any, chosen: bool
 ) -> Measured:
     """Read a column or the difference of two, each after any of its signs. All are `taken`."""
-    read = [_read_one(table, parts, style, taken, chosen) for parts in columns]
-    places, units = [parts[-1] for parts in columns], list[dict[int, str | None]]()
-    for at, numbers in zip(places, read, strict=True):
-        stated = _tidy_unit(numbers.unit or table.unit(at))
-        units.append(dict.fromkeys(range(1 if groups is None else groups.max() + 1), stated))
-        if not numbers.unit and (other := _unit_column(table, at, taken)) is not None:
-            present, by = ~np.isnan(numbers.values), Option("by", table.handle(other))
-            units[-1] |= _units_by_group(table.column(other), present, groups, by)
+    read = [_read_one(table, parts, taken, chosen) for parts in columns]
+    places = [parts[-1] for parts in columns]
+    units = [_units(table, at, it, taken, groups) for at, it in zip(places, read, strict=True)]
     titles = list(map(table.title, places))
     if len(read) == 1:
         return Measured(read[0].values, titles[0], units[0], read[0].decimal)
-    shared = {}
-    for group, first in units[0].items():
-        second = units[1][group]
+    shared = []
+    for first, second in zip(*units, strict=True):
         differ = first and second and first.casefold() != second.casefold()
         known = all(each.unit for each in read) or (is_unit(str(first)) and is_unit(str(second)))
         if differ and known:
             words = "{first:quoted} and {second:quoted} are in different units ({units:listed}); "
             found = {"first": titles[0], "second": titles[1], "units": [first, second]}
             raise FileError.of("mixed-units", words + "write both in one", **found)
-        shared[group] = None if differ else first or second
+        shared.append(None if differ else first or second)
     decimal = read[0].decimal or read[1].decimal
     return Measured(difference(*read), " - ".join(titles), shared, decimal)

@@ -19,7 +19,7 @@ import pandas as pd
 
 from ..base.notes import FileError, Note, Option, tell
 from ._cells import Column, Stored, shape_of, whole_numbers
-from ._words import BOUND, MISSING, VERDICT, is_plain_summary, unit_ratio
+from ._words import BOUND, MISSING, VERDICT, is_missing, is_plain_summary, unit_ratio
 
 # %% ../../nbs/support/files/numbers.ipynb #ee98e509
 class Spelling(NamedTuple):
@@ -127,13 +127,13 @@ def _decimal_mark(column: Column, absent: np.ndarray, style: NumberStyle) -> tup
     if "." in column[doubtful] and style.separator != ";" and not elsewhere:
         return ".", False
     words = "has a mark that could be a decimal mark or a thousands separator; name the decimal "
+    words += "mark with {remedy} or {other}"
     options = {"remedy": Option("decimal", "."), "other": Option("decimal", ",")}
-    raise column.refusal(
-        doubtful, "decimal-mark", words + "mark with {remedy} or {other}", **options
-    )
+    raise column.refusal(doubtful, "decimal-mark", words, **options)
 
 # %% ../../nbs/support/files/numbers.ipynb #f89b8d47
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula whose result the workbook does not hold
+_LONGEST_CODE, _CODE_PREFIX = 50, 20  # characters; of a longer cell, only the start is offered
 _BIAS = "leaving such results out would bias the chart, so "
 
 
@@ -154,14 +154,14 @@ def not_a_number(column: Column, at: int) -> FileError:
         advice = "is not a number but names a summary; delete it and the figures that go with it"
         return column.refusal(at, "summary-label", advice)
     if VERDICT.fullmatch(cell) or not (cell.startswith("#") or any(map(spell, column.shapes[1]))):
-        kinds = [text for text in column.distinct()[1] if text.casefold() not in MISSING]
+        kinds = [text for text in column.distinct()[1] if not is_missing(text)]
         cause = "is a category, not a number (the column holds {kinds:listed}); "
         advice = "write each category as a number, such as 0 and 1"
         return column.refusal(at, "categories", cause + _BIAS + advice, kinds=kinds)
     words = "is {what}; put the number there or, only if nothing was measured, use {remedy} "
     words += "(leaving out real results biases the chart)"
     what = "a spreadsheet error" if cell.startswith("#") else "not a number"
-    remedy = Option("missing", cell if len(cell) <= 50 else cell[:20] + "*")
+    remedy = Option("missing", cell if len(cell) <= _LONGEST_CODE else cell[:_CODE_PREFIX] + "*")
     return column.refusal(at, "not-a-number", words, what=what, remedy=remedy)
 
 # %% ../../nbs/support/files/numbers.ipynb #9e605cf6
@@ -189,9 +189,8 @@ def _read_shape(column: Column, places: np.ndarray, found: Spelling, mark: str) 
     unfit = (digits[:, 0] == ord("0")) & bool(whole.strip("1"))  # no thousands open with 0
     if not _GROUPED[mark].fullmatch(found.digits) or unfit.any():
         words = "does not fit the column's decimal mark, {mark:quoted}; write all its numbers "
-        raise column.refusal(
-            places[unfit.argmax()], "mixed-marks", words + "the same way", mark=mark
-        )
+        words += "the same way"
+        raise column.refusal(places[unfit.argmax()], "mixed-marks", words, mark=mark)
     if (count := found.digits.count("1")) <= _EXACT_DIGITS and not found.exponent:
         values = whole_numbers(digits[:, :count]) / float(f"{found.sign}1e{len(fraction)}")
         return Numbers(values, np.array(len(fraction)))
@@ -243,9 +242,8 @@ def _in_one_unit(column: Column, numbers: Numbers) -> Numbers:
         words = "is not in the same unit as {first:quoted} in row {first_row}; write all the "
         words += "values in one unit, with nothing else in the cell"
         first = {"first": column[places[0]], "first_row": int(column.rows[places[0]])}
-        raise column.refusal(
-            places[np.argmax(codes == ratios.index(None))], "mixed-units", words, **first
-        )
+        place = places[np.argmax(codes == ratios.index(None))]
+        raise column.refusal(place, "mixed-units", words, **first)
     sizes, values = np.array(ratios), numbers.values.copy()
     values[places] = converted(values[places], (sizes / sizes.min())[codes])
     unit = units[sizes.argmin()]

@@ -14,7 +14,6 @@ import numpy as np
 from ..base.notes import FileError, Note, tell
 from ._cells import Row
 from ._header import first_cell
-from ._numbers import NumberStyle, rough_numbers
 from ._spellings import DATA, cell_kind
 from ._table import Table
 from ._words import REMARK_WORDS, words_of
@@ -52,22 +51,18 @@ def _ragged(table: Table, place: int) -> FileError:
     return FileError.of("ragged-row", f"{cause}; {advice}", **found)
 
 
-def _stops_early(table: Table, short: np.ndarray, style: NumberStyle) -> bool:
+def _stops_early(table: Table, short: np.ndarray) -> bool:
     """Say whether most rows are short alike, each ending on a value that suits no later column."""
     count, alike = table.grid.widths[short].min(), not np.ptp(table.grid.widths[short])
     if short.mean() <= 0.5 or not alike or table.kinds[count - 1] != "number":
         return False
-    last = rough_numbers(table.column(count - 1), style).values
-    later = (at for at in range(count, len(table.names)) if table.kinds[at] == "number")
-    own, *others = (
-        values[~short & ~np.isnan(values)]
-        for values in (last, *(rough_numbers(table.column(at), style).values for at in later))
-    )
-    last = last[short & ~np.isnan(last)]
-    if not all(map(len, [own, *others])):
-        return not others
-    reach = _NEARER * abs(last - np.median(own))
-    return all((reach < abs(last - np.median(other))).all() for other in others)
+    columns = [table.figures(at).values for at in table.of_kind("number") if at >= count - 1]
+    own, *later = (values[~short & ~np.isnan(values)] for values in columns)
+    if not all(map(len, [own, *later])):
+        return not later
+    ends = columns[0][short & ~np.isnan(columns[0])]
+    reach = _NEARER * abs(ends - np.median(own))
+    return all((reach < abs(ends - np.median(other))).all() for other in later)
 
 
 def _check_long_rows(table: Table) -> None:
@@ -96,9 +91,9 @@ def _misplaced(table: Table, typed: list[int]) -> np.ndarray:
     return bad & (widths < len(table.names))
 
 
-def _check_short_rows(table: Table, style: NumberStyle) -> None:
+def _check_short_rows(table: Table) -> None:
     widths, width = table.grid.widths, len(table.names)
-    typed = [at for at, kind in enumerate(table.kinds) if kind in DATA]
+    typed = table.of_kind(*DATA)
     filled = range(widths[widths < width].max())
     numbers = np.any([table.holds(at, "number") for at in filled], axis=0)
     bad, lacking = _misplaced(table, typed), numbers & (widths <= max(typed, default=0))
@@ -106,7 +101,7 @@ def _check_short_rows(table: Table, style: NumberStyle) -> None:
     unmatched = [name for name in unused if REMARK_WORDS.isdisjoint(words_of(name))]
     if unmatched and table.kinds.count("number") > 1:
         raise _ragged(table, 0)
-    if bad.any() or (lacking.any() and not _stops_early(table, lacking, style)):
+    if bad.any() or (lacking.any() and not _stops_early(table, lacking)):
         raise _ragged(table, int((bad | lacking).argmax()))
     if lacking.any() or unmatched:
         first = lacking.argmax()
@@ -118,8 +113,8 @@ def _check_short_rows(table: Table, style: NumberStyle) -> None:
         tell(Note("short-rows", words, row=row, count=count, width=width))
 
 
-def check_widths(table: Table, style: NumberStyle) -> None:
+def check_widths(table: Table) -> None:
     """Refuse a row whose cells cannot be placed in their columns."""
     _check_long_rows(table)
     if table.grid.widths.min() < len(table.names):
-        _check_short_rows(table, style)
+        _check_short_rows(table)

@@ -66,18 +66,18 @@ def _signs_of(table: Table, at: int, taken: Collection[int], chosen: bool) -> in
     for other in (before, after):
         if other in taken or not (signs := signs_in(table, other)):
             continue
-        name, plain = table.names[other], "+" in signs
+        name, only_dashes = table.names[other], signs == {"-"}
         if "".join(words_of(name)) in SIGN_NAMES or name in ("+/-", "+-", "±"):
             return other
-        if _opens_the_next(table, other, at) or (other == after and signs == {"-"}):
+        if _opens_the_next(table, other, at) or (other == after and only_dashes):
             continue
-        if signs == {"-"}:
-            plain = other == 0 or (has_unit and table.kinds[other - 1] != "time")
-        elif other == before:
-            plain = True
-        if plain and (not name or (has_unit and "+" in signs)):
+        if only_dashes:  # which after a time, or before a bare number, may be punctuation
+            likely = other == 0 or (has_unit and table.kinds[other - 1] != "time")
+        else:
+            likely = other == before or "+" in signs
+        if likely and (not name or (has_unit and "+" in signs)):
             return other
-        if len(signs) > 1 or not name:
+        if not (only_dashes and name):
             _doubt(table, other, at, chosen)
     return None
 

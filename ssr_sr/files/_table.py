@@ -9,19 +9,29 @@ __all__ = ['Table', 'find_table']
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..base.notes import FileError, Note, Option, tell
 from . import _header
 from ._cells import Column, Grid, Row
 from ._header import SAMPLE_ROWS, TYPICAL_ROWS, Body, is_rule, pattern_of
-from ._spellings import cell_kind
-from ._words import MISSING, UNIT_NAMES, places_of, stated_unit, summary_kind, words_of
+from ._numbers import Numbers, NumberStyle, rough_numbers
+from ._spellings import DATA, cell_kind
+from ssr_sr.files._words import (
+    UNIT_NAMES,
+    is_missing,
+    places_of,
+    stated_unit,
+    summary_kind,
+    words_of,
+)
 
 # %% ../../nbs/support/files/table.ipynb #2289cba3
 _VOCABULARY = 30  # shapes; a column of more holds free text, not flags or units
@@ -36,6 +46,10 @@ _REASONS = {
 }
 
 
+def _tidy(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Rows of data, column names and units ('' where there is none), and the rows above them."""
@@ -45,6 +59,7 @@ class Table:
     units: Row = ()
     above: Sequence[Row] = ()
     zones: Sequence[Any] = ()  # of each column, for a table that knows its own types
+    style: NumberStyle = NumberStyle()
     _columns: dict[int, Column] = field(default_factory=dict, init=False)
     _samples: dict[int, list[str]] = field(default_factory=dict, init=False)
 
@@ -63,7 +78,7 @@ class Table:
     @cached_property
     def unit_columns(self) -> list[int]:
         """The columns that are named as holding units."""
-        return [at for at, name in enumerate(self.names) if UNIT_NAMES & set(words_of(name))]
+        return [at for at in range(len(self.names)) if self.is_named(at, UNIT_NAMES)]
 
     def handle(self, at: int) -> str | int:
         """Return what an option must say to mean a column."""
@@ -72,7 +87,7 @@ class Table:
     def unit(self, at: int) -> str | None:
         """Return the unit that the header or the row of units gives a column."""
         cell = self.units[at].strip("()[] ") if at < len(self.units) else ""
-        return stated_unit(self.names[at]) if cell.casefold() in MISSING else cell
+        return stated_unit(self.names[at]) if is_missing(cell) else cell
 
     def column(self, at: int) -> Column:
         """Return the cells of a column."""
@@ -80,13 +95,21 @@ class Table:
             self._columns[at] = self.grid.column(at, self.title(at))
         return self._columns[at]
 
+    def figures(self, at: int) -> Numbers:
+        """Return what can be read of a column as numbers."""
+        return rough_numbers(self.column(at), self.style)
+
+    def is_named(self, at: int, words: Collection[str]) -> bool:
+        """Say whether the name of a column holds one of some words."""
+        return any(word in words for word in words_of(self.names[at]))
+
     def sample(self, at: int) -> list[str]:
         """Return the first cells of a column that hold a value, up to `TYPICAL_ROWS`."""
         if at not in self._samples:
             column = self.column(at)
-            cells = [it for it in column.take(slice(TYPICAL_ROWS)) if it.casefold() not in MISSING]
+            cells = [it for it in column.take(slice(TYPICAL_ROWS)) if not is_missing(it)]
             if len(column) > TYPICAL_ROWS and len(cells) < TYPICAL_ROWS / 2:
-                filled = column.map(lambda shape: shape.casefold() not in MISSING)
+                filled = column.map(lambda shape: not is_missing(shape))
                 cells = list(column.take(np.flatnonzero(filled)[:TYPICAL_ROWS]))
             totals = set(filter(summary_kind, {cell for cell in cells if not cell[-1].isdigit()}))
             self._samples[at] = [cell for cell in cells if cell not in totals] or cells
@@ -96,9 +119,15 @@ class Table:
     def kinds(self) -> list[str]:
         """The commonest `cell_kind` of each column."""
         counts = (Counter(map(cell_kind, self.sample(at))) for at in range(len(self.names)))
-        return [
-            max(("number", "time", "text"), key=each.__getitem__) if each else "" for each in counts
-        ]
+        return [max(*DATA, "text", key=each.__getitem__) if each else "" for each in counts]
+
+    def of_kind(self, *kinds: str) -> list[int]:
+        """Return the places of the columns that are of one of some kinds."""
+        return [at for at, kind in enumerate(self.kinds) if kind in kinds]
+
+    def free(self, taken: Collection[int]) -> list[int]:
+        """Return the places of the columns that are neither empty nor `taken`."""
+        return [at for at, kind in enumerate(self.kinds) if kind and at not in taken]
 
     def vocabulary(self, at: int) -> set[str]:
         """Return the shapes in a column of a few recurring words, and none for any other."""
@@ -131,14 +160,33 @@ class Table:
         split = "+" in str(wanted) and all(parts) and not places_of(wanted, self.names)
         return [self.find(option, part) for part in (parts if split else [wanted])]
 
+    def groups(self, at: int, what: str) -> tuple[np.ndarray, np.ndarray]:
+        """Return a code for each row's group or batch (`what`), and the name of each code."""
+        codes, cells = (column := self.column(at)).distinct()
+        if "" in cells:
+            words = "row {row} has no {column:quoted}, so it is in no {what}; fill it in"
+            row = int(column.rows[np.argmax(codes == cells.index(""))])
+            raise FileError.of("no-group", words, row=row, column=column.name, what=what)
+        tidy = list(map(_tidy, cells))
+        first_spelling: dict[str, str] = {}
+        for code, name in enumerate(tidy):
+            key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+            if (twin := first_spelling.setdefault(key, name)) != name:
+                words = "and {twin:quoted} are spelled differently, so each is a {what} of its own"
+                place = np.argmax(codes == code)
+                tell(column.note(place, "twin-groups", words, twin=twin, what=what))
+                break
+        merged, names = pd.factorize(np.array(tidy, object))
+        return merged[codes], names
+
     def _skipping(self, kind: str, places: np.ndarray, has_value: bool) -> Note:
         rows = self.grid.numbers[places].tolist()
         cells = list(filter(None, self.grid.row(places[0])))
         words = "skipped row {row} ({cells:listed}) as {reason}"
         found = {"row": rows[0], "rows": rows, "cells": cells[:3], "reason": _REASONS[kind]}
-        more = ", ".join(map(str, rows[1:_ROWS_LISTED])) + (
-            ", ..." if len(rows) > _ROWS_LISTED else ""
-        )
+        more = ", ".join(map(str, rows[1:_ROWS_LISTED]))
+        if len(rows) > _ROWS_LISTED:
+            more += ", ..."
         if more:
             words += ", and {count:#more row} like it ({more})"
         if has_value:
@@ -170,31 +218,37 @@ def _first_of_data(rows: list[Row], body: Body | None, keep_rows: bool) -> int:
     return start
 
 
-def _locate(grid: Grid, header: Any, names: Sequence[str], keep: bool) -> tuple[int | None, int]:
+def _locate(
+    grid: Grid, header: int | None, names: Sequence[str], keep_rows: bool
+) -> tuple[int | None, int]:
     """Return the places of the header, if any, and of the row after it."""
-    if header and header not in grid.numbers:
-        cause = "row {row} is blank or past the end, so it cannot be the header"
-        raise FileError.of("no-such-row", cause, row=header)
-    rows = [grid.row(at) for at in range(min(len(grid), SAMPLE_ROWS))]
-    place: int | None = int(np.searchsorted(grid.numbers, header)) if header else None
-    worded = _header.as_words(rows, names) if header is None else rows
-    body = None if header else _header.find_body(worded)
-    if header is None:
-        place = _header.find_header(worded, body, names, grid.separator == " ") if body else 0
-    start = _first_of_data(rows, body, keep) if place is None else place + 1
+    if header:
+        if header not in grid.numbers:
+            cause = "row {row} is blank or past the end, so it cannot be the header"
+            raise FileError.of("no-such-row", cause, row=header)
+        return (given := int(np.searchsorted(grid.numbers, header))), given + 1
+    rows = grid.head(SAMPLE_ROWS)
+    if header == 0:
+        return None, _first_of_data(rows, _header.find_body(rows), keep_rows)
+    worded = _header.as_words(rows, names)
+    body = _header.find_body(worded)
+    place = _header.find_header(worded, body, names, grid.separator == " ") if body else 0
+    return place, _first_of_data(rows, body, keep_rows) if place is None else place + 1
+
+
+def _note_the_top(grid: Grid, place: int | None, start: int, guessed: bool) -> None:
     if skipped := start if place is None else place:
         found = "no header" if place is None else f"the header in row {grid.numbers[place]}"
-        words = "skipped {count:#row} above the table"
-        if header is None:
+        words, remedy = "skipped {count:#row} above the table", None
+        if guessed:
             words = "found {found} and " + words + "; if that is wrong, give its row with {remedy}"
-        remedy = Option("header", ...) if header is None else None
+            remedy = Option("header", ...)
         above = grid.numbers[:skipped].tolist()
         tell(Note("preamble", words, found=found, count=skipped, rows=above, remedy=remedy))
-    if header is None and place is not None and pattern_of(rows[place]):
+    if guessed and place is not None and pattern_of(top := grid.row(place)):
         words = "took row {row} ({cells:listed}) for the header; if it is data, use {remedy}"
-        row, remedy = int(grid.numbers[place]), Option("header", 0)
-        tell(Note("doubtful-header", words, row=row, cells=rows[place][:3], remedy=remedy))
-    return place, start
+        row = int(grid.numbers[place])
+        tell(Note("doubtful-header", words, row=row, cells=top[:3], remedy=Option("header", 0)))
 
 
 def find_table(
@@ -204,20 +258,16 @@ def find_table(
     if not len(grid):
         raise FileError.of("empty", "the file is empty")
     place, start = _locate(grid, header, names, keep_rows)
+    _note_the_top(grid, place, start, guessed=header is None)
     top, below = () if place is None else grid.row(place), grid.take(slice(start, None))
-    rows = [below.row(at) for at in range(min(len(below), TYPICAL_ROWS))]
-    body, headings = _header.find_body(rows), np.zeros(len(below), bool)
-    units: Row = ()
-    for at, row in enumerate(rows if top and body else []):
-        if not (body and body.is_heading(row)):
-            break
-        headings[at] = True
-        if not units and body.has_units_in(row) and not pattern_of(row):
-            units = row if grid.separator != " " or len(row) == len(top) else ()
+    body = _header.find_body(rows := below.head(TYPICAL_ROWS))
+    headings = list(takewhile(body.is_heading, rows)) if top and body else []
+    units = [row for row in headings if body and body.has_units_in(row) and not pattern_of(row)]
+    units = [row for row in units if grid.separator != " " or len(row) == len(top)]
     width = len(top) or (body.width if body else len(rows[0]))
     if grid.separator is None:
         width = int(below.widths.max(initial=len(top)))
-    tidy = [" ".join(unicodedata.normalize("NFC", name).split()).removeprefix("# ") for name in top]
-    above = [grid.row(at) for at in range(max(start - SAMPLE_ROWS, 0), start + headings.sum())]
-    table = Table(below, tidy + [""] * (width - len(top)), units, above)
-    return table.without({"units-row": headings})
+    tidy = [_tidy(name).removeprefix("# ") for name in top]
+    above = [grid.row(at) for at in range(max(start - SAMPLE_ROWS, 0), start + len(headings))]
+    table = Table(below, tidy + [""] * (width - len(top)), units[0] if units else (), above)
+    return table.without({"units-row": np.arange(len(below)) < len(headings)})

@@ -7,30 +7,22 @@ __all__ = ['read_times', 'note_unread_parts']
 
 # %% ../../nbs/support/files/time_parts.ipynb #b8cf768a
 import re
-from collections.abc import Collection, Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..base.notes import FileError, Note, Option, tell
+from . import _times
 from ._cells import Column
-from ._chains import RANGES, Chain, is_named
+from ._chains import RANGES, Chain
 from ._durations import read_values
 from ._numbers import NumberStyle, rough_numbers
 from ._spellings import Fields, spelled_fields
 from ._table import Table
-from ssr_sr.files._times import (
-    COMPACT_DATES,
-    SERIAL_DAYS,
-    Times,
-    dates_from_numbers,
-    in_order,
-    not_a_time,
-    times_from_fields,
-    unix_times,
-)
-from ._words import CLOCK_WORDS, DATE_WORDS, words_of
+from ._times import COMPACT_DATES, SERIAL_DAYS, Times, in_order, not_a_time
+from ._words import CLOCK_WORDS, DATE_WORDS, is_missing, words_of
 
 # %% ../../nbs/support/files/time_parts.ipynb #a83fd7bb
 def _filled_down(column: Column, finest: Column) -> Column:
@@ -54,7 +46,7 @@ def _fields(table: Table, column: Column, part: str, kind: str) -> Fields:
     bad = ~((least <= values) & (values <= most) & (values % 1 == 0))
     whole = np.where(bad, values[~bad][0], values).astype(np.int32)
     if part == "serial":
-        if (dates := dates_from_numbers(whole, column.name, table.grid.epoch)) is None:
+        if (dates := _times.dates_from_numbers(whole, column.name, table.grid.epoch)) is None:
             return spelled_fields(column, "compact date")
         parts = {name: getattr(dates, name).to_numpy() for name in ("year", "month", "day")}
         return parts | {"bad": bad}
@@ -63,22 +55,22 @@ def _fields(table: Table, column: Column, part: str, kind: str) -> Fields:
     return {part: whole, "bad": bad} | ({"short": whole < 100} if part == "year" else {})
 
 
+@dataclass(frozen=True, eq=False)
 class _Joined(Column):
     """Stands for several columns in messages, making a cell's text only when it is asked for."""
 
-    def __init__(self, parts: list[Column]):
-        first, name = parts[0], " + ".join(part.name for part in parts)
-        super().__init__(first.data, first.starts, first.ends, first.rows, name)
-        self.__dict__["parts"] = parts
+    parts: Sequence[Column] = ()
 
     def __getitem__(self, at: int) -> str:
-        return " ".join(part[at] for part in self.__dict__["parts"]).strip()
+        return " ".join(part[at] for part in self.parts).strip()
 
     def __iter__(self) -> Iterator[str]:
-        return map(" ".join, zip(*self.__dict__["parts"], strict=True))
+        return map(" ".join, zip(*self.parts, strict=True))
 
 
 def _read_labels(column: Column) -> Times:
+    if (absent := column.map(is_missing)).any():
+        raise not_a_time(column, absent, column.rows, "")
     words = (
         "column {column:quoted} holds labels such as {cell:quoted}, not known times, so the "
         "order of the rows was not checked"
@@ -87,8 +79,11 @@ def _read_labels(column: Column) -> Times:
     return Times(pd.Index(list(column), dtype=object))
 
 
-def _read_counter(column: Column) -> Times:
-    """Read running numbers among which are other labels. Those keep their place in the file."""
+def _read_counter(column: Column, style: NumberStyle) -> Times:
+    """Read running numbers. Any other labels among them keep their place in the file."""
+    if column.map(re.compile(r"-?1+(\.1+)?").fullmatch).all():
+        values = read_values(column, style).values
+        return Times(pd.Index(values if np.any(values % 1) else values.astype(int)), values)
     cells = pd.Series(list(column), dtype=object)
     plain = cells.str.fullmatch(r"[0-9]{1,15}").astype(bool)
     keys = cells.where(plain).astype(float).ffill().bfill().to_numpy()
@@ -106,26 +101,12 @@ def _read_numbers(table: Table, at: int, style: NumberStyle) -> Times:
         raise not_a_time(column, np.isnan(rough), rough, "is not a time like the others") from error
     if np.isnan(values := numbers.values).any():
         raise not_a_time(column, np.isnan(values), values, "")
-    if is_named(table, at, DATE_WORDS) or values.min() >= 1e8:  # which is past 20240131
-        dates = dates_from_numbers(values, column.name, table.grid.epoch)
-        if dates is not None or (dates := unix_times(numbers, column)) is not None:
+    if table.is_named(at, DATE_WORDS) or values.min() >= _times.FROM_1973:
+        dates = _times.dates_from_numbers(values, column.name, table.grid.epoch)
+        if dates is not None or (dates := _times.unix_times(numbers, column)) is not None:
             return Times(dates, dates.asi8)
-    whole = not np.any(values % 1) and np.abs(values).max() < 2**53
+    whole = not np.any(values % 1) and np.abs(values).max() < 2**53  # where floats are exact
     return Times(pd.Index(values.astype(int) if whole else values), values)
-
-
-def _read_plain(table: Table, at: int, part: str, style: NumberStyle) -> Times:
-    column, style = table.column(at), style._replace(missing=())
-    if part == "label":
-        if (absent := style.absent(column)).any():
-            raise not_a_time(column, absent, column.rows, "")
-        return _read_labels(column)
-    if part == "number":
-        return _read_numbers(table, at, style)
-    if not column.map(lambda shape: bool(re.fullmatch(r"-?1+(\.1+)?", shape))).all():
-        return _read_counter(column)
-    values = read_values(column, style).values
-    return Times(pd.Index(values if np.any(values % 1) else values.astype(int)), values)
 
 
 def _note_doubtful_parts(table: Table, chain: Chain, labels: pd.Index) -> None:
@@ -141,11 +122,16 @@ def _note_doubtful_parts(table: Table, chain: Chain, labels: pd.Index) -> None:
         tell(Note("hour-assumed", words, column=table.title(last), remedy=remedy))
 
 
-def read_times(table: Table, chain: Chain, style: NumberStyle, date_order: str | None) -> Times:
+def read_times(table: Table, chain: Chain, date_order: str | None) -> Times:
     """Read the columns of a chain as dates, numbers or, failing those, plain labels."""
     (first, opener), finest = next(iter(chain.items())), table.column(list(chain)[-1])
-    if opener in ("number", "counter", "label"):
-        return _read_plain(table, first, opener, style)
+    style = table.style._replace(missing=())  # the caller's codes are for the measurements
+    if opener == "label":
+        return _read_labels(finest)
+    if opener == "counter":
+        return _read_counter(finest, style)
+    if opener == "number":
+        return _read_numbers(table, first, style)
     columns = [*(_filled_down(table.column(at), finest) for at in list(chain)[:-1]), finest]
     fields: Fields = {}
     for (at, part), column in zip(chain.items(), columns, strict=True):
@@ -153,22 +139,23 @@ def read_times(table: Table, chain: Chain, style: NumberStyle, date_order: str |
         if part in ("clock", "half") and fields:  # a date may go without its time of day
             more["bad"] &= column.starts < column.ends
         fields |= more | {"bad": more["bad"] | fields.get("bad", False)}
-    times = times_from_fields(fields, _Joined(columns), date_order)
+    name = " + ".join(column.name for column in columns)
+    joined = _Joined(finest.data, finest.starts, finest.ends, finest.rows, name, columns)
+    times = _times.times_from_fields(fields, joined, date_order)
     _note_doubtful_parts(table, chain, times.labels)
     if table.zones and (zone := table.zones[first]):
         return times._replace(labels=pd.to_datetime(times.labels, utc=True).tz_convert(zone))
     return times
 
 
-def note_unread_parts(table: Table, chain: Chain, times: Times, taken: Collection[int]) -> None:
+def note_unread_parts(table: Table, times: Times, taken: Collection[int]) -> None:
     """Point out a column that may order the rows that share a time, but could not be read."""
     timely = CLOCK_WORDS | DATE_WORDS | {"month", "day", "week", "quarter", "period", "season"}
     if times.keys is None or np.diff(times.keys).all():
         return
-    for at, kind in enumerate(table.kinds):
+    for at in table.free(taken):
         words = set(words_of(table.names[at]))
-        unread = kind and at not in (*chain, *taken) and words and words <= timely
-        if unread and len(set(table.sample(at))) > 1:
+        if words and words <= timely and len(set(table.sample(at))) > 1:
             doubt = (
                 "column {column:quoted} was not read as part of the time, so rows that share a "
                 "{time:quoted} keep their order"

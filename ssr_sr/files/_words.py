@@ -4,14 +4,15 @@
 
 # %% auto #0
 __all__ = ['MISSING', 'BOUND', 'ROW_COUNT', 'VERDICT', 'REMARK_WORDS', 'SIGN_NAMES', 'UNIT_NAMES', 'MONTHS', 'PART_NAMES',
-           'DATE_WORDS', 'CLOCK_WORDS', 'DURATION_WORDS', 'COUNTER_NAME', 'STAMP_WORDS', 'SHARED_ZONE_NAMES',
-           'ZONE_HOURS', 'CLERICAL_WORDS', 'name_key', 'places_of', 'words_of', 'summary_kind', 'is_plain_summary',
-           'unit_ratio', 'is_unit', 'stated_unit']
+           'DATE_WORDS', 'CLOCK_WORDS', 'DURATION_WORDS', 'COUNTER_NAME', 'YEAR_NAME', 'TIME_NAME', 'STAMP_WORDS',
+           'SHARED_ZONE_NAMES', 'ZONE_HOURS', 'CLERICAL_WORDS', 'is_missing', 'name_key', 'places_of', 'words_of',
+           'summary_kind', 'is_plain_summary', 'unit_ratio', 'is_unit', 'stated_unit']
 
 # %% ../../nbs/support/files/words.ipynb #004f381c
 import functools
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,6 +20,11 @@ from typing import Any
 MISSING = frozenset(["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none"]) | {
     *["missing", "-", "--", "---", "–", "—", ".", "..", "...", "…", "?"]
 }
+
+
+def is_missing(cell: str) -> bool:
+    """Say whether a cell stands for no value in any file."""
+    return cell.casefold() in MISSING
 
 
 def name_key(name: object) -> str:
@@ -39,19 +45,20 @@ def name_key(name: object) -> str:
 
 
 @functools.lru_cache(maxsize=8)
-def _places(names: tuple[str, ...]) -> list[dict[str, list[int]]]:
-    keys = list(map(name_key, names))
-    tables: list[dict[str, list[int]]] = [{}, {}, {}]
-    for place, (name, key) in enumerate(zip(names, keys, strict=True)):
-        for table, form in zip(tables, (name, key, re.sub(r"[(\[].*[)\]]$", "", key)), strict=True):
-            table.setdefault(form, []).append(place)
-    return tables
+def _places(names: tuple[str, ...]) -> dict[tuple[str, str], list[int]]:
+    places = defaultdict(list)
+    for place, name in enumerate(names):
+        key = name_key(name)
+        for form in ("exact", name), ("loose", key), ("bare", re.sub(r"[(\[].*[)\]]$", "", key)):
+            places[form].append(place)
+    return places
 
 
 def places_of(wanted: object, names: Sequence[str]) -> list[int]:
     """Return where a name stands: exactly, else loosely, else without a unit in brackets."""
-    forms = zip(_places(tuple(names)), (str(wanted), *[name_key(wanted)] * 2), strict=True)
-    return next((table[form] for table, form in forms if form and form in table), [])
+    places, key = _places(tuple(names)), name_key(wanted)
+    forms = ("exact", str(wanted)), ("loose", key), ("bare", key)
+    return next((places[how, text] for how, text in forms if text and (how, text) in places), [])
 
 
 @functools.lru_cache(maxsize=4096)
@@ -169,7 +176,7 @@ def unit_ratio(unit: Any, other: Any) -> float | None:
 
 def is_unit(text: str) -> bool:
     """Say whether a cell is a unit of measurement and nothing else."""
-    return text.casefold() not in MISSING and bool(_UNIT.fullmatch(text))
+    return not is_missing(text) and bool(_UNIT.fullmatch(text))
 
 
 def stated_unit(name: str) -> str | None:
@@ -177,9 +184,8 @@ def stated_unit(name: str) -> str | None:
     if found := _BRACKETED.fullmatch(name):
         return found["unit"].strip()
     endings = (name[gap.end() :] for gap in re.finditer("[_ ]", name))
-    return next(
-        (end for end in endings if is_unit(end) and not re.fullmatch("[A-Zdt]|in", end)), None
-    )
+    units = (it for it in endings if is_unit(it) and not re.fullmatch("[A-Zdt]|in", it))  # line A
+    return next(units, None)
 
 # %% ../../nbs/support/files/words.ipynb #78fa419c
 _MONTH_NAMES = (
@@ -224,6 +230,11 @@ DURATION_WORDS = _vocabulary("""
 COUNTER_NAME = re.compile(
     r"|#|i|n|id|no\.?|nr\.?|index|row|rec|unnamed: 0|(?:record|scan|run|sample|obs|"
     r"observation|batch|lot|seq|step|trial)(?:[ _]?(?:id|no\.?|number))?",
+    re.IGNORECASE,
+)
+YEAR_NAME = re.compile(r"(?:decimal.?)?year|yr|jahr|année|año|time.?stamp|epoch", re.IGNORECASE)
+TIME_NAME = re.compile(
+    r"(?:t|time|zeit|day|week|month|quarter|period|hour|minute|second)s?(?: ?[(\[].*|_m?s)?",
     re.IGNORECASE,
 )
 STAMP_WORDS = _vocabulary("t ts timestamp epoch unix unixtime at created when")

@@ -144,10 +144,10 @@ class _Book:
 
 # %% ../../nbs/support/files/workbooks.ipynb #6e8b3a86
 def _rows_with_results(book: _Book, sheet: _Sheet) -> Iterator[list[str]]:
-    calculated, rows, widest = set[int](), [], 0
+    calculated, rows, n_cells = set[int](), [], 0
     for row in book.rows(sheet, calculated):
         rows.append(row)
-        check_size(1, widest := widest + len(row))
+        check_size(1, n_cells := n_cells + len(row))
     for row in rows:
         for at, cell in enumerate(row):
             if isinstance(cell, _Formula):

@@ -20,31 +20,18 @@ from ..base.arguments import one_of, whole_number
 from ..base.notes import FileError, InputError, Note, Option, Sentence, collecting, tell
 from ..base.progress import Progress
 from ..base.text import counted, quoted
+from . import _frames, _measurements
 from ._cells import PADDING
 from ._chains import Chain
 from ._delimited import read_text
-from ssr_sr.files._frames import (
-    as_frame,
-    is_frame,
-    is_json_lines,
-    read_json_lines,
-    read_parquet,
-    table_of,
-)
 from ._header import WIDEST
-from ._labels import duplicates_note, read_names, splitters
-from ssr_sr.files._measurements import (
-    guess_measurement,
-    note_unread_flags,
-    possible_measurements,
-    read_measurements,
-)
+from ._measurements import note_unread_flags, read_measurements
 from ._numbers import NumberStyle, telling_marks
-from ._order import time_order, unwrapped
-from ._rows import Roles, lacks_time, sift
+from ._order import duplicates_note, splitters, time_order, unwrapped
+from ._rows import Roles, sift, with_every_time, without_empty_rows
 from ._source import JSON, as_utf8, other_format, read_bytes, unpack
 from ._table import Table, find_table
-from ._time_columns import exact_time, given_time, guess_time
+from ._time_columns import find_time
 from ._time_parts import note_unread_parts, read_times
 from ._times import Times
 
@@ -158,17 +145,17 @@ class _Request:
 
 def loaded(source: Any) -> bytes | Table:
     """Return a file's contents or a table's cells, so that they can be read more than once."""
-    if isinstance(source, Table):
-        return source
-    return table_of(as_frame(source)) if is_frame(source) else read_bytes(source)
+    if _frames.is_frame(source):
+        return _frames.table_of(_frames.as_frame(source))
+    return source if isinstance(source, Table) else read_bytes(source)
 
 
 def _text_table(data: bytes, request: _Request, names: list[str]) -> tuple[Table, int | None]:
     end = data.rfind(b"\n") + 1
     last = data[end:].decode().strip(PADDING)
     whole = data[:end] if request.growing else data
-    if is_json_lines(whole):
-        table = read_json_lines(whole)
+    if _frames.is_json_lines(whole):
+        table = _frames.read_json_lines(whole)
     elif JSON.match(data):
         raise other_format("in JSON format, and not one object to a line")
     else:
@@ -192,96 +179,80 @@ def _table(source: Any, request: _Request, names: list[str]) -> tuple[Table, int
         grid = read_workbook(data, request.sheet, names)
         return find_table(grid, request.header, names, request.keep_rows), None
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"" < data[4:5] < b" "):
-        return read_parquet(data), None
+        return _frames.read_parquet(data), None
     return _text_table(as_utf8(data, request.encoding, names, request.growing), request, names)
 
 
 _STYLE_ROWS = 200  # in which any column may show the file's decimal mark
 
 
-def _style(table: Table, request: _Request) -> NumberStyle:
-    rows = map(table.grid.row, range(min(len(table), _STYLE_ROWS)))
-    cells = [cell for row in rows for cell in row[:WIDEST]]
-    marks = telling_marks(cell for cell in cells if "." in cell or "," in cell)
-    return NumberStyle(request.decimal, request.missing, table.grid.separator, frozenset(marks))
+def _with_style(table: Table, request: _Request) -> Table:
+    cells = [cell for row in table.grid.head(_STYLE_ROWS) for cell in row[:WIDEST]]
+    marks = frozenset(telling_marks(cell for cell in cells if "." in cell or "," in cell))
+    style = NumberStyle(request.decimal, request.missing, table.grid.separator, marks)
+    return replace(table, style=style)
 
 # %% ../../nbs/support/files/reading.ipynb #17a67afa
-def _time_columns(
-    table: Table, request: _Request, taken: list[int], style: NumberStyle, measured: bool
-) -> tuple[Chain, Chain]:
-    """Return the columns of the time, and those that could be, which are then not measured."""
-    time = request.time
-    if time is None:
-        return (chain := guess_time(table, taken, style, measured)), chain
-    if time is False or time in ([], ()):
-        with collecting():
-            return {}, guess_time(table, taken, style, measured)
-    if isinstance(time, Sequence) and not isinstance(time, str):
-        named, exactly = [table.find("time", part) for part in time], True
-    else:
-        named = table.find_parts("time", time)
-        exactly = len(named) > 1 or (str(time).endswith("+") and "+" not in table.names[named[0]])
-    chain = given_time(table, named[0], taken, None if measured else style)
-    if exactly:
-        return (exact := exact_time(table, named)), chain | exact
-    return chain, chain
+@dataclass
+class _Columns:
+    """The places of the columns that have a use."""
+
+    series: list[list[list[int]]]  # each has one column or a pair, and each of those its parts
+    by: int | None
+    batch: int | None
+
+    @property
+    def measured(self) -> list[int]:
+        """Those that hold the digits."""
+        return [parts[-1] for series in self.series for parts in series]
+
+    @property
+    def labels(self) -> list[int]:
+        """Those that name groups and batches."""
+        return [at for at in (self.by, self.batch) if at is not None]
+
+    @property
+    def taken(self) -> list[int]:
+        """All of them."""
+        return [at for series in self.series for parts in series for at in parts] + self.labels
 
 
-def _sifted(
-    table: Table, request: _Request, busy: list[int], measured: list[int], style: NumberStyle
-) -> Table:
+def _named_columns(table: Table, wanted: list[list[Name]], request: _Request) -> _Columns:
+    series = [
+        [table.find_parts("column" if len(names) < 2 else "pair", name) for name in names]
+        for names in wanted
+    ]
+    found = _Columns(series, None, None)
+    if twice := [at for at, count in Counter(found.taken).items() if count > 1]:
+        words = "column {column:quoted} is named twice; a reading takes each of its columns once"
+        raise FileError.of("column-twice", words, column=table.title(twice[0]))
+    found.by = None if request.by is None else table.find("by", request.by)
+    found.batch = None if request.subgroup is None else table.find("subgroup", request.subgroup)
+    return found
+
+
+def _sifted(table: Table, request: _Request, columns: _Columns, busy: list[int]) -> Table:
     """Set aside the rows that are not data, going by a first look at the columns."""
-    timely: Chain = {}
+    chain: Chain = {}
     with collecting(), suppress(FileError):
-        used, timely = _time_columns(table, request, busy, style, bool(measured))
-        timely = used or timely
-    measured = measured or possible_measurements(table, [*busy, *timely], style)
-    by = None if request.by is None else table.find("by", request.by)
-    return sift(table, Roles(timely, measured, by), style, request.keep_rows)
-
-
-def _with_every_time(table: Table, chain: Chain) -> Table:
-    """Return the table with each row that has no time replaced by the last above that has."""
-    lacking, every = lacks_time(table, chain), np.arange(len(table))
-    if not lacking.any() or lacking.all():
-        return table
-    rows = table.grid.numbers[lacking].tolist()
-    words = "row {row} has no time, and was given its neighbour's ({count:#such row} in all)"
-    tell(Note("time-borrowed", words, row=rows[0], count=len(rows)))
-    above = np.maximum.accumulate(np.where(lacking, lacking.argmin(), every))
-    return replace(table, grid=table.grid.take(above))
-
-
-def _without_empty_rows(
-    table: Table, keys: list[int], measured: list[int], style: NumberStyle
-) -> Table:
-    """Set aside rows with no label and no value, such as those that only hold a remark."""
-    empty = np.full(len(table), bool(keys))
-    for column in map(table.column, keys):
-        empty &= column.starts == column.ends
-    for column in map(table.column, measured if empty.any() else []):
-        empty &= style.absent(column)
-    return table if empty.all() else table.without({"empty-row": empty})
+        used, possible = find_time(table, request.time, busy, bool(columns.measured))
+        chain = used or possible
+    measured = columns.measured or _measurements.possible_measurements(table, [*busy, *chain])
+    return sift(table, Roles(chain, measured, columns.by), request.keep_rows)
 
 
 def _times_and_order(
-    table: Table,
-    chain: Chain,
-    request: _Request,
-    style: NumberStyle,
-    groups: np.ndarray | None,
-    taken: list[int],
+    table: Table, chain: Chain, request: _Request, groups: np.ndarray | None, taken: set[int]
 ) -> tuple[Times, slice | np.ndarray]:
     rows = table.grid.numbers
+    times = Times(pd.Index(rows, name="row"))
     if chain:
-        timed = _with_every_time(table, chain) if request.keep_rows else table
-        times = unwrapped(read_times(timed, chain, style, request.date_order), rows, groups)
+        timed = with_every_time(table, chain) if request.keep_rows else table
+        times = unwrapped(read_times(timed, chain, request.date_order), rows, groups)
         times = times._replace(labels=times.labels.rename(table.title(next(iter(chain)))))
-    else:
-        times = Times(pd.Index(rows, name="row"))
     repeats = duplicates_note(table, times.keys) if request.subgroup is None else None
     try:
-        kept = time_order(times, rows, groups, request.order, splitters(table, [*taken, *chain]))
+        order = time_order(times, rows, groups, request.order, splitters(table, taken))
     except FileError as error:
         if repeats and error.note.values.get("row") in repeats.values["rows"]:
             raise FileError(repeats.within(Note("context", "the times go back"))) from None
@@ -289,21 +260,8 @@ def _times_and_order(
     if repeats:
         tell(repeats)
     if request.order == "auto" and request.subgroup is None:
-        note_unread_parts(table, chain, times, taken)
-    return times, kept
-
-
-def _chosen(table: Table, wanted: list[list[Name]]) -> list[list[list[int]]]:
-    """Return the columns of each series: one or two, each after any column of its signs."""
-    chosen = [
-        [table.find_parts("column" if len(series) < 2 else "pair", name) for name in series]
-        for series in wanted
-    ]
-    taken = [at for series in chosen for parts in series for at in parts]
-    if twice := [at for at, count in Counter(taken).items() if count > 1]:
-        words = "column {column:quoted} is named twice; a reading takes each of its columns once"
-        raise FileError.of("column-twice", words, column=table.title(twice[0]))
-    return chosen
+        note_unread_parts(table, times, taken)
+    return times, order
 
 
 def _settled(table: Table, request: _Request, chain: Chain, series: list, times: Times) -> dict:
@@ -317,49 +275,41 @@ def _settled(table: Table, request: _Request, chain: Chain, series: list, times:
 
 def _readings(source: Any, wanted: list[list[Name]], request: _Request) -> list[Reading]:
     """Read each of the `wanted` series: one column, two to subtract, or none for the only one."""
-    asked = [name for series in wanted for name in series]
-    names = [*asked, request.time, request.by, request.subgroup]
+    names = [*(name for it in wanted for name in it), request.time, request.by, request.subgroup]
     table, unfinished = _table(source, request, [name for name in names if isinstance(name, str)])
-    style, chosen = _style(table, request), _chosen(table, wanted)
-    measured = [parts[-1] for series in chosen for parts in series]
-    by = None if request.by is None else table.find("by", request.by)
-    batch = None if request.subgroup is None else table.find("subgroup", request.subgroup)
-    taken = [at for series in chosen for parts in series for at in parts]
-    taken += [at for at in (by, batch) if at is not None]
-    busy = [at for at in taken if at != batch or table.kinds[at] != "time"]  # a day may be a batch
+    table, chosen = _with_style(table, request), any(wanted)
+
+    columns = _named_columns(table, wanted, request)
+    # A day may be a batch, and is then the time too.
+    busy = [at for at in columns.taken if at != columns.batch or table.kinds[at] != "time"]
     if not table.zones:  # else the table knows its own rows
-        table = _sifted(table, request, busy, measured, style)
-    chain, timely = _time_columns(table, request, busy, style, bool(asked))
-    if not asked:
-        measured = [guess_measurement(table, [*taken, *timely], style)]
-        chosen = [[measured]]
-    keys = list(chain) or [at for at in (by, batch) if at is not None]
-    table, taken = _without_empty_rows(table, keys, measured, style), taken + measured
+        table = _sifted(table, request, columns, busy)
+    chain, timely = find_time(table, request.time, busy, chosen)
+    if not chosen:
+        columns.series = [[[_measurements.guess_measurement(table, [*columns.taken, *timely])]]]
+    table = without_empty_rows(table, list(chain) or columns.labels, columns.measured)
 
-    groups, group_names = None, np.array([""])
-    if by is not None:
-        groups, group_names = read_names(table.column(by), "group")
-    batches = None
-    if batch is not None:
-        codes, batch_names = read_names(table.column(batch), "batch")
+    groups, group_names, batches, taken = None, np.array([""]), None, {*columns.taken, *chain}
+    if columns.by is not None:
+        groups, group_names = table.groups(columns.by, "group")
+    if columns.batch is not None:
+        codes, batch_names = table.groups(columns.batch, "batch")
         batches = batch_names[codes]
-    used = {*taken, *chain}
-    series = [read_measurements(table, each, style, used, groups, bool(asked)) for each in chosen]
-    note_unread_flags(table, used)
-    times, kept = _times_and_order(table, chain, request, style, groups, taken)
-
+    series = [read_measurements(table, each, taken, groups, chosen) for each in columns.series]
+    note_unread_flags(table, taken)
+    times, order = _times_and_order(table, chain, request, groups, taken)
     settled = _settled(table, request, chain, series, times)
     return [
         Reading(
-            pd.Series(each.values[kept], times.labels[kept], name=each.name),
-            table.grid.numbers[kept],
+            pd.Series(each.values[order], times.labels[order], name=each.name),
+            table.grid.numbers[order],
             times.labels.name if chain else None,
-            None if groups is None else group_names[groups[kept]],
-            subgroup=None if batches is None else batches[kept],
-            unit=each.units[0] if len(set(each.units.values())) == 1 else None,
+            None if groups is None else group_names[groups[order]],
+            subgroup=None if batches is None else batches[order],
+            unit=each.units[0] if len(set(each.units)) == 1 else None,
             settled=dict(settled),
             unfinished_row=unfinished,
-            _group_units=dict(zip(group_names, each.units.values(), strict=True)),
+            _group_units=dict(zip(group_names, each.units, strict=True)),
         )
         for each in series
     ]
