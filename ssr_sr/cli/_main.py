@@ -17,7 +17,6 @@ from collections.abc import Sequence
 
 from ..base.notes import Refusal, collecting
 from ..base.text import printable
-from ._commands import COMMANDS
 from ._options import parse
 from ._wording import for_shell
 
@@ -62,6 +61,8 @@ def _run(words: list[str]) -> int:
 
         arguments = parse(words)
         arguments.command_line = shlex.join(["ssr-sr", *words])
+        from ssr_sr.cli._commands import COMMANDS  # only now, so that --help is quick
+
         status = COMMANDS[arguments.command](arguments, worded)
     for text in worded():
         print(f"ssr-sr: note: {text}", file=sys.stderr)

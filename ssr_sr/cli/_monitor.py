@@ -18,7 +18,7 @@ from ..base.notes import InputError, Option
 from ..base.text import printable
 from ..charts.saved import write_atomically
 from ._destinations import check_destinations
-from ._options import given
+from ._options import given, refuse_without
 from ._outputs import csv_bytes, json_record, summary_text
 from ._pictures import draw, picture_bytes, picture_format, plot_paths
 from ._report import report_html
@@ -80,13 +80,11 @@ def monitor(arguments: Namespace, data: bytes, notes: Callable[[], list[str]]) -
     check_destinations(arguments, [])
     plot_paths(arguments.plot, [])  # a wrong ending is refused before any work
     options = library_options(arguments)
-    if getattr(arguments, "state", None) is not None:
+    refuse_without(arguments, "state", ["all_new", "amend", "wait"])
+    if given(arguments, ["state"]):
         job = Job(arguments.state, **options, **given(arguments, ["wait"]))
         with job.updating(data, **given(arguments, ["all_new", "amend", "rows"])) as outcome:
             _deliver(arguments, outcome, data, notes)
-    elif unused := list(given(arguments, ["all_new", "amend", "wait"])):
-        words, option = "{option} applies only with {remedy}", Option(unused[0])
-        raise InputError.of("usage", words, option=option, remedy=Option("state"))
     else:
         outcome = chart_file(data, **options, **given(arguments, ["rows"]))
         _deliver(arguments, outcome, data, notes)

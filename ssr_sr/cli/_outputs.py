@@ -8,7 +8,7 @@ __all__ = ['summary_text', 'plain', 'chart_record', 'json_record', 'csv_bytes']
 # %% ../../nbs/support/cli/outputs.ipynb #721cb37a
 import datetime
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -68,13 +68,28 @@ def chart_record(chart: Chart) -> dict[str, Any]:
     return plain(settings)
 
 # %% ../../nbs/support/cli/outputs.ipynb #485d2ab0
-def _alarm_record(alarm: Alarm, each: Charted, write: _Writer) -> dict[str, Any]:
-    record = vars(alarm) | {"label": write(alarm.label), "change_label": write(alarm.change_label)}
-    return record | _group(each)
-
-
 def _group(each: Charted) -> dict[str, str]:
     return {} if each.group is None else {"group": each.group}
+
+
+def _alarm_record(alarm: Alarm, each: Charted, write: _Writer) -> dict[str, Any]:
+    labels = {"label": write(alarm.label), "change_label": write(alarm.change_label)}
+    return vars(alarm) | labels | _group(each)
+
+
+def _alarm_records(each: Charted, write: _Writer) -> Iterator[dict[str, Any]]:
+    """Yield the alarms that stand, with their places in the file."""
+    new = {alarm.index for alarm in each.new_alarms}
+    for alarm in each.result.alarms:
+        record, ends = _alarm_record(alarm, each, write), alarm.change_interval or ()
+        record |= {"row": each.rows[alarm.index], "change_row": each.rows[alarm.change_index]}
+        record["change_interval_labels"] = [write(label_at(each.result.labels, at)) for at in ends]
+        record["change_interval_rows"] = [each.rows[at] for at in ends]
+        if each.batches is not None:
+            record["subgroup"] = each.batches[alarm.index]
+        if each.first_new is not None:
+            record["new"] = alarm.index in new
+        yield record
 
 
 def _doubt_record(doubt: Doubt, each: Charted) -> dict[str, Any]:
@@ -107,28 +122,16 @@ def _verdict_record(member: Member, each: Charted, write: _Writer) -> dict[str, 
 
 
 def _series_record(each: Charted, member: Member, write: _Writer) -> dict[str, Any]:
-    result, alarms, saved = each.result, [], each.first_new is not None
-    new = {alarm.index for alarm in each.new_alarms}
-    for alarm in result.alarms:
-        found = {"row": each.rows[alarm.index], "change_row": each.rows[alarm.change_index]}
-        ends = alarm.change_interval or ()
-        labels = [write(label_at(result.labels, at)) for at in ends]
-        rows = [each.rows[at] for at in ends]
-        spans = {"change_interval_labels": labels, "change_interval_rows": rows}
-        alarms.append(_alarm_record(alarm, each, write) | found | spans)
-        if each.batches is not None:
-            alarms[-1]["subgroup"] = each.batches[alarm.index]
-        if saved:
-            alarms[-1]["new"] = alarm.index in new
+    result = each.result
     record: dict[str, Any] = {"doubts": [_doubt_record(doubt, each) for doubt in result.doubts]}
     record |= {"n": len(result.values), "n_missing": result.n_missing}
-    if saved:
+    if each.first_new is not None:
         withdrawn = [_alarm_record(alarm, each, write) for alarm in each.withdrawn_alarms]
         record |= {"n_new": each.n_new, "withdrawn": withdrawn}
-    settings = {"chart": chart_record(result.chart), "options": vars(result.options)}
-    record |= _verdict_record(member, each, write) | {"alarms": alarms}
+    record |= _verdict_record(member, each, write) | {"alarms": list(_alarm_records(each, write))}
     for name, levels in {"levels": result.levels, "spreads": result.spreads}.items():
         record[name] = [_level_record(level, each, write) for level in levels]
+    settings = {"chart": chart_record(result.chart), "options": vars(result.options)}
     return record | {"name": result.name} | settings
 
 

@@ -55,6 +55,7 @@ table.fleet { width: 100% }
 summary { cursor: pointer; color: #0072B2 }
 .fleet:has(.more:not([open])) .rest { display: none }
 """
+_COLOURS = {"changed": "alarm"} | dict.fromkeys(["passed", "quiet", "small", "reported"], "quiet")
 _MOST_ROWS = 50  # of a table: about a printed page
 _FEW = 100  # values, as in the caveat of `check`
 
@@ -65,11 +66,17 @@ def _tag(name: str, text: object, kind: str = "") -> str:
     return f"<{opening}>{html.escape(lines)}</{name}>"
 
 
+def _tags(name: str, texts: Iterable[object]) -> str:
+    return "".join(_tag(name, text) for text in texts)
+
+
+def _paragraph(lines: Iterable[object]) -> str:
+    return _tag("p", "\n".join(map(for_shell, lines)), "text")
+
+
 def _table(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    lines = ["".join(_tag("th", cell) for cell in heading)] if heading else []
-    for row in rows:
-        first = _tag("td" if heading else "th", row[0])
-        lines.append(first + "".join(_tag("td", cell) for cell in row[1:]))
+    lines = [_tags("th", heading)] if heading else []
+    lines += [_tag("td" if heading else "th", first) + _tags("td", rest) for first, *rest in rows]
     inside = "".join(f"<tr>{line}</tr>\n" for line in lines)
     return f'<div class="wide"><table>{inside}</table></div>'
 
@@ -79,26 +86,17 @@ def _image(figure: Any, description: str) -> str:
     return f'<img alt="{html.escape(description)}" src="data:image/png;base64,{data}">'
 
 # %% ../../nbs/support/cli/report.ipynb #b4d6b7a6
-def _colour(each: Charted, summary: Summary) -> str:
-    if summary.doubts(each.result.doubts, True):
-        return "doubt"
-    if summary.answer.kind in ("passed", "quiet", "small", "reported"):
-        return "quiet"
-    return "alarm" if summary.answer.kind == "changed" else "doubt"
-
-
 def _verdict(each: Charted, summary: Summary) -> str:
     answer, *rest = summary.findings(each.result.doubts)
-    parts = [_tag("p", answer, "verdict"), _tag("p", "\n".join(map(for_shell, rest)), "text")]
-    return f'<div class="{_colour(each, summary)}">{"".join(parts)}</div>'
+    undermined = summary.doubts(each.result.doubts, True)
+    colour = "doubt" if undermined else _COLOURS.get(summary.answer.kind, "doubt")
+    return f'<div class="{colour}">{_tag("p", answer, "verdict")}{_paragraph(rest)}</div>'
 
 # %% ../../nbs/support/cli/report.ipynb #e23d547e
-def _latest(
-    heading: Sequence[str], rows: range, cells: Callable[[int], Sequence[Any]]
-) -> list[str]:
-    hidden = f"The first {len(rows) - _MOST_ROWS:,} are left out here; --json lists them all."
-    table = _table(heading, map(cells, rows[-_MOST_ROWS:]))
-    return [_tag("p", hidden), table] if len(rows) > _MOST_ROWS else [table]
+def _latest(heading: Sequence[str], count: int, cells: Callable[[int], Sequence[Any]]) -> list[str]:
+    hidden = f"The first {count - _MOST_ROWS:,} are left out here; --json lists them all."
+    table = _table(heading, map(cells, range(count)[-_MOST_ROWS:]))
+    return [_tag("p", hidden), table] if count > _MOST_ROWS else [table]
 
 
 def _levels(say: Phrases, history: History) -> list[str]:
@@ -106,13 +104,12 @@ def _levels(say: Phrases, history: History) -> list[str]:
         level = history.stretch(j)
         start = say.span(level.start_interval) if level.start_interval else ""
         value, *ends = (say.value(history, j, it) for it in (level.value, *level.interval))
-        slope = (
-            f"{'+' if level.slope > 0 else '-'}{say.slope(history, j)}" if level.slope else "flat"
-        )
+        sign = "+" if level.slope > 0 else "-"
+        slope = f"{sign}{say.slope(history, j)}" if level.slope else "flat"
         return say.place(level.start), start, value, " to ".join(dict.fromkeys(ends)), slope
 
     heading = ("From", "90% interval", "At its middle", "90% interval", "Slope")
-    return _latest(heading, range(len(history.bounds) - 1), cells)
+    return _latest(heading, len(history.bounds) - 1, cells)
 
 
 def _alarms(say: Phrases) -> list[str]:
@@ -126,7 +123,7 @@ def _alarms(say: Phrases) -> list[str]:
     size = "Ratio of spreads" if say.facts.design.in_spread else "Size"
     heading = ("Alarm", "Side", "Estimated start", "90% interval", size, "90% interval")
     scope = "Each line uses only the values up to its alarm, and since any restart."
-    return [_tag("p", scope), *_latest(heading, range(len(say.facts.alarms)), cells)]
+    return [_tag("p", scope), *_latest(heading, len(say.facts.alarms), cells)]
 
 
 def _checks(each: Charted) -> list[str]:
@@ -134,20 +131,16 @@ def _checks(each: Charted) -> list[str]:
 
     result, count = each.result, len(each.result.values) - each.result.n_missing
     found = counted(len(result.doubts), "doubt") + ", given above" if result.doubts else "no doubt"
-    words = (
-        f"All the rows were examined ({counted(count, 'value')}), apart from any steps: {found}."
-    )
+    examined = f"All the rows were examined ({counted(count, 'value')})"
+    words = f"{examined}, apart from any steps: {found}."
     if count < _FEW:
         words += " With so few values, only gross faults show."
     if each.phase1 is None:
         return [_tag("p", words)]
     values = np.asarray(each.phase1, float)
     checked = check(values[~np.isnan(values)], median=result.options.median)
-    return [
-        _tag("p", words + " The Phase I data were checked too."),
-        _tag("p", "\n".join(map(for_shell, checked.lines)), "text"),
-        _image(checked.plot(), "Plots of the checks"),
-    ]
+    opening = _tag("p", words + " The Phase I data were checked too.")
+    return [opening, _paragraph(checked.lines), _image(checked.plot(), "Plots of the checks")]
 
 
 def _settings(each: Charted) -> str:
@@ -169,32 +162,19 @@ def _section(each: Charted, summary: Summary, notes: list[str]) -> list[str]:
         parts += [_tag(level, "Alarms"), *_alarms(summary.say)]
     parts += [_tag(level, "Checks of the assumptions"), *_checks(each)]
     chart = summary.design, summary.rate(rate_of(each.result)), summary.assumptions
-    return [
-        *parts,
-        _tag(level, "Settings"),
-        _tag("p", " ".join(map(for_shell, chart))),
-        _settings(each),
-    ]
+    parts += [_tag(level, "Settings"), _tag("p", " ".join(map(for_shell, chart))), _settings(each)]
+    return parts
 
 # %% ../../nbs/support/cli/report.ipynb #c6d4e604
-def _detail(each: Charted, member: Member, in_full: bool) -> str:
-    if in_full:
-        return "".join(_section(each, member.summary, []))
-    return _tag("p", "\n".join(map(for_shell, member.summary.findings([]))), "text")
-
-
 def _row(each: Charted, member: Member, detail: str) -> str:
     say, standing = member.summary.say, member.standing
-    picture, cells = "", _tag("td", member.summary.answer).replace("<td", '<td colspan="4"', 1)
+    cells = _tag("td", member.summary.answer).replace("<td", '<td colspan="4"', 1)
     if standing and member.verdict in ("changed", "possible"):
         size = fleet.size_of(say, standing)
-        told = [
-            size if member.verdict == "changed" else f"{VERDICTS['possible']}: {size}",
-            " to ".join(say.ends(standing.history, standing.change)),
-            fleet.since(say, standing),
-        ]
+        size = size if member.verdict == "changed" else f"{VERDICTS['possible']}: {size}"
+        ends = " to ".join(say.ends(standing.history, standing.change))
         picture = sparkline(member.summary.facts.past, standing)
-        cells = f"<td>{picture}</td>" + "".join(_tag("td", cell) for cell in told)
+        cells = f"<td>{picture}</td>" + _tags("td", [size, ends, fleet.since(say, standing)])
     cells = _tag("th", member.name) + cells + _tag("td", f"{len(each.result.alarms):,}")
     if not detail:
         return f"<tr>{cells}</tr>"
@@ -209,23 +189,24 @@ def _fleet(outcome: Outcome) -> list[str]:
     rows = []
     for at, member in enumerate(members):
         each = series[member.name]  # type: ignore[index]
-        detail = _detail(each, member, at < MOST_LINES) if few or at < changed else ""
+        if not few and at >= changed:
+            detail = ""
+        elif at < MOST_LINES:
+            detail = "".join(_section(each, member.summary, []))
+        else:
+            detail = _paragraph(member.summary.findings([]))
         rows.append(_row(each, member, detail))
     if not few and changed < len(members):
         more = f"<summary>The {len(members) - changed:,} series not named as changed</summary>"
         fold = f'<tr><td colspan="6"><details class="more">{more}</details></td></tr>'
         rows.insert(changed, fold + '</tbody><tbody class="rest">')
-    lines, tallies = results._caveats(members), [] if few else fleet.tallies(members)
-    box = _tag("p", fleet.headline(members), "verdict")
-    box += _tag("p", "\n".join(map(for_shell, lines)), "text")
-    heading = "".join(
-        _tag("th", it) for it in ("Series", "", "Change", "From, to", "When", "Alarms")
-    )
+    box = _tag("p", fleet.headline(members), "verdict") + _paragraph(results._caveats(members))
+    heading = _tags("th", ["Series", "", "Change", "From, to", "When", "Alarms"])
     table = "\n".join([f"<thead><tr>{heading}</tr></thead><tbody>", *rows, "</tbody>"])
     return [
         f'<div class="{"alarm" if changed else "quiet"}">{box}</div>',
         f'<div class="wide"><table class="fleet">{table}</table></div>',
-        _tag("p", "\n".join(map(for_shell, tallies)), "text"),
+        _paragraph([] if few else fleet.tallies(members)),
     ]
 
 
@@ -234,13 +215,13 @@ def report_html(charted: Sequence[Charted], source: dict[str, str], notes: Seque
     names = list(dict.fromkeys(str(each.result.name) for each in charted))
     title = ", ".join(names if len(names) <= 3 else [*names[:3], "..."]) + f": {source['File']}"
     noted = [_tag("h2", "Notes on the data"), "<ul>", *(_tag("li", n) for n in notes), "</ul>"]
-    outcome, body = Outcome(charted), [_tag("h1", title)]
+    outcome, body, noted = Outcome(charted), [_tag("h1", title)], noted if notes else []
     if (first := charted[0]).first_new is not None:
-        body.append(_tag("p", "\n".join(map(for_shell, news(charted, outcome.results))), "text"))
+        body.append(_paragraph(news(charted, outcome.results)))
     if first.group is None:
-        body += _section(first, first.result._summary(first.row_names()), noted if notes else [])
+        body += _section(first, first.result._summary(first.row_names()), noted)
     else:
-        body += [*_fleet(outcome), *(noted if notes else [])]
+        body += [*_fleet(outcome), *noted]
     body += [
         "<details><summary>Summary, as printed</summary>",
         _tag("p", summary_text(charted), "text") + "</details>",

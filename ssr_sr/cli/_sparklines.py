@@ -14,14 +14,15 @@ from ..hindsight.relevance import Standing
 
 # %% ../../nbs/support/cli/sparklines.ipynb #7e952f0d
 _WIDTH, _HEIGHT = 160, 36  # pixels
+_SHOWN = 0.01, 0.99  # quantiles of the values, so that an outlier does not flatten the rest
 
 
 @np.errstate(all="ignore")
 def sparkline(past: Any, standing: Standing) -> str:
     """Draw the values and the level of a `Hindsight`, and mark a change that stands."""
     level, times = past.level, past.positions
-    finite = np.nan_to_num(past.values / past.unit), np.nan_to_num(level.ends / past.unit)
-    ends = np.append(np.quantile(finite[0], [0.01, 0.99], method="nearest"), finite[1])
+    values, levels = np.nan_to_num(past.values / past.unit), np.nan_to_num(level.ends / past.unit)
+    ends = np.append(np.quantile(values, _SHOWN, method="nearest"), levels)
     low, high = ends.min(), ends.max()
 
     def line(at: np.ndarray, heights: np.ndarray, style: str) -> str:
@@ -32,8 +33,8 @@ def sparkline(past: Any, standing: Standing) -> str:
         return f'<polyline points="{points}" {style}/>'
 
     starts = np.unique(np.linspace(0, len(times), _WIDTH, endpoint=False).astype(int))
-    extremes = np.c_[np.minimum.reduceat(finite[0], starts), np.maximum.reduceat(finite[0], starts)]
-    at, heights, start = level.times.T.ravel(), finite[1].T.ravel(), standing.change.start
+    extremes = np.c_[np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)]
+    at, heights, start = level.times.T.ravel(), levels.T.ravel(), standing.change.start
     late = np.append(start, at[at >= start])
     lines = [
         line(np.repeat(times[starts], 2), extremes.ravel(), 'stroke="#aaa" stroke-width=".6"'),
