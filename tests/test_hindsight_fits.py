@@ -297,3 +297,87 @@ def test_the_normal_p_value_is_that_of_the_restricted_likelihood_ratio():
     assert multiplicity._normal_p(past, past.level) == pytest.approx(
         2 * 199 * tail, abs=0, rel=1e-6
     )
+
+
+def test_six_values_can_be_a_line_and_five_cannot():
+    found = [best_partition(as_data(TIME[:n] + 0.01 * NOISE[:n])).sloped.tolist() for n in (5, 6)]
+    assert found == [[False], [True]]
+
+
+def test_outliers_and_a_far_out_end_are_left_out_of_the_level():
+    x = np.r_[NOISE[:50], 500, NOISE[50:100], 900]
+    past = Hindsight(x)
+    assert past.far_out == 1 and past.outliers.tolist()[0] == 50
+    assert past.level.middle(0) == pytest.approx(NOISE[:100].mean())
+    assert Hindsight(np.r_[NOISE[:100], 7]).level.middle(0) == pytest.approx(NOISE[:100].mean())
+    assert Hindsight(np.r_[NOISE[:100], 500]).outliers.tolist() == [100]
+    rare = np.where(TIME == 200, 6.0, TIME % 10 == 5)
+    assert Hindsight(rare).outliers.tolist() == [200], "six jumps are twelve half jumps"
+
+
+def test_a_last_value_is_judged_by_the_spread_of_its_season():
+    x = NOISE * np.resize([1, 1, 9, 9], 400)
+    found = [Hindsight(np.r_[x[:n], 15], np.arange(n + 1) % 4).far_out for n in (396, 398)]
+    assert found == [1, 0]
+
+
+def test_a_slope_is_its_line_s_and_a_target_is_its_origin():
+    history = Hindsight(70 + NOISE + 0.2 * TIME, median=70).level
+    assert history.slope(0) == pytest.approx(np.polyfit(TIME, NOISE + 0.2 * TIME, 1)[0])
+    assert history.standing.strength == pytest.approx(80 / (2 / math.sqrt(400)), rel=0.05)
+
+
+def test_a_calm_stretch_does_not_get_all_the_weight():
+    scales = fits._scales(fits.Spread(None, np.repeat([5.0, 0], 20), 1.0), fits.Grain())
+    assert scales.min() / scales.max() == pytest.approx(1e-3)
+
+
+def test_with_too_few_cycles_the_level_has_the_plain_standard_error():
+    past = Hindsight(NOISE[:50], np.arange(50), median=0.1)
+    assert past.cycle_unknown and past.fit.cut.variance == pytest.approx(past.fit.net.var())
+
+
+def test_a_p_value_does_not_depend_on_the_units():
+    def p_value(scale):
+        past = Hindsight(scale * (5 + NOISE[:60] + (TIME[:60] >= 30) * 2), median=5 * scale)
+        return multiplicity.p_value(past, standing_changes(past)[0])
+
+    assert 0 < p_value(1) < 0.1 and p_value(64) == pytest.approx(p_value(1), abs=0, rel=1e-6)
+
+
+def test_against_a_median_the_better_of_two_rank_tests_pays_for_both():
+    past = Hindsight(NOISE[:40] + 50 * (TIME[:40] >= 3), median=0)
+    expected = 2 * 40 * 2 * min(1 / math.comb(40, 3), 0.5**37)
+    found = multiplicity._rank_p(past.values, standing_changes(past)[0])
+    assert found == pytest.approx(expected, abs=0, rel=1e-6)
+
+
+def test_a_fall_back_to_the_origin_is_ranked_against_the_peak():
+    past = Hindsight(NOISE[:80] + 100 - 3 * np.abs(TIME[:80] - 40))
+    assert multiplicity._rank_p(past.values, standing_changes(past)[0]) < 1e-6
+
+
+def test_with_memory_a_step_s_size_joins_its_jump_and_what_follows():
+    before, after = np.zeros((2, 2, 41))
+    after[1], found = 0.5 * 6, np.empty((3, 39))  # a step of 6, less the half carried over
+    starts.weigh_starts(np.where(TIME[:40] == 20, 6.0, 0), before, after, 1, True, 1, 0.5, 1, found)
+    weight, size, variance = found[:, 19]
+    assert (weight, size) == pytest.approx((1, 6))
+    assert variance == pytest.approx(1.02 / (1 + 19 * 0.5**2))
+
+
+def test_the_first_fits_start_from_the_median():
+    values, (heights, levels) = np.array([9e3, 7, -9e3, 7, 8e3]), np.empty((2, 6))
+    starts.running_fits(values, starts.LEVEL, np.empty(starts.FEW), heights, levels)
+    assert levels[[3, 5]] == pytest.approx(7, abs=0.01)
+
+
+def test_an_unknown_median_is_fitted_and_a_known_one_is_not():
+    x = 3 + 0.01 * NOISE[:40] + 2 * (TIME[:40] >= 20)
+    sizes = [Step(x, 1, known_median=known).size(20) for known in (False, True)]
+    assert sizes == pytest.approx([2, 5], abs=0.02)
+
+
+def test_a_change_of_just_the_least_size_matters():
+    past = Hindsight(np.repeat([0.1, 0.3], 20))
+    assert [standing_changes(past, min_change=it)[0].matters for it in (0.2, 0.2001)] == [1, 0]

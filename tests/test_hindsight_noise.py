@@ -1,5 +1,7 @@
 """Hindsight's measures of noise, cycles and faults, each against its definition. All simulated."""
 
+import itertools
+
 import numpy as np
 import pytest
 from scipy import signal, stats
@@ -191,3 +193,29 @@ def test_the_median_is_doubted_only_if_the_values_were_never_near_it(way):
     assert doubted(1.2) and doubted(9) and not doubted(0.4)
     assert not doubted(2 * (TIME[:200] > 40)) and not doubted(2 * (TIME[:200] < 150))
     assert not doubted(1.5 * (TIME[:200] > 5)), "the first few lean towards it"
+
+
+def test_the_moments_of_the_rank_correlation_are_those_over_all_orders():
+    ranks = np.array([-2.5, -1, -1, 0.5, 1.5, 2.5])
+    every = [rank_tests.neighbour_correlation(np.array(it)) for it in itertools.permutations(ranks)]
+    assert rank_tests.correlation_moments(ranks) == pytest.approx((np.mean(every), np.var(every)))
+
+
+def test_the_best_centre_makes_skewed_values_look_least_so():
+    x = NOISE[:300]
+    assert rank_tests.least_misfit(x)[0] <= rank_tests.misfit(x - np.median(x)) + 0.01
+
+
+def test_only_the_repeats_of_a_stuck_reading_are_set_aside():
+    x = np.where((TIME[:200] >= 50) & (TIME[:200] < 60), 0.3, NOISE[:200])
+    assert np.flatnonzero(~faults(x).informative).tolist() == list(range(51, 60))
+
+
+def test_a_run_of_the_commonest_value_is_judged_by_how_often_neighbours_tie():
+    rare = 1.0 * (np.random.default_rng(2).random(2000) < 0.1)
+    found = [noise.stuck_runs(np.r_[rare, 1, np.zeros(length), 1]) for length in (120, 200)]
+    assert found == [[], [(2001, 2201)]]
+
+
+def test_skew_that_chance_could_give_is_not_doubted():
+    assert sum(faults(x).longer_tail() is not None for x in NOISE.reshape(80, 50)) <= 2
