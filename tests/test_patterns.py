@@ -6,6 +6,7 @@ from scipy import ndimage
 
 from ssr_sr import Mixture
 from ssr_sr.method import patterns
+from ssr_sr.method.options import Options
 
 
 def median_of_three(x):
@@ -111,6 +112,12 @@ def test_a_fit_has_moved_far_if_by_three_times_the_noise(error, far):
     assert pattern.refit() == far
 
 
+def test_the_noise_is_not_judged_from_one_difference():
+    pattern = patterns.Pattern(4)
+    learn(pattern, np.arange(4.0))
+    assert not learn(pattern, [100.0])
+
+
 @pytest.mark.parametrize("slope", [0, 20])
 def test_the_chart_runs_on_what_the_pattern_leaves_and_starts_again_if_that_moves_far(slope):
     t, rng = np.arange(60), np.random.default_rng(0)
@@ -122,11 +129,14 @@ def test_the_chart_runs_on_what_the_pattern_leaves_and_starts_again_if_that_move
         left[start : start + 6] -= pattern.offsets
     assert (len(starts) > 1) == bool(slope)
     design = {"limit": 1e6, "known_median": False, "autocorrelated": True}
-    seasonal, stream = Mixture(period=6, **design).run(x), Mixture(period=6, **design).stream()
+    chart = Mixture(period=6, **design)
+    seasonal, live = chart.run(x), chart._engine.live(Options(None))
     plain = [Mixture(**design).run(part).upper for part in np.split(left, starts)[1:]]
     np.testing.assert_allclose(seasonal.upper, np.concatenate([np.zeros(6), *plain]))
     assert not seasonal.scores[:6].any()
-    assert [(stream.update(value), stream.upper)[1] for value in x] == seasonal.upper.tolist()
+    stepped = [(live.step(value), live.levels()[0])[1] for value in x[:20]]  # counting its seasons
+    fed = [live.feed(part)[0][0] for part in (x[20:33], x[33:])]
+    np.testing.assert_array_equal(np.concatenate([stepped, *fed]), seasonal.paths[0])
 
 
 def test_an_alarm_tells_the_pattern_where_the_level_stepped():

@@ -45,5 +45,6 @@ def explain_run(
     places = positions[start:stop]
     if len(places) > len(run.clocks):  # some were of seasons not yet seen
         places = np.asarray(places)[run.clocks - run.clocks[0]]
-    trace = Trace(run.values, run.values, run.values, (len(run.values) - 1, run.side))
+    unused = np.empty(0)  # the change is known, so only the trace's alarm is read
+    trace = Trace(unused, unused, unused, (len(run.values) - 1, run.side))
     return explain_alarm(engine, options, trace, run.values, places, label, change=run.change)

@@ -77,6 +77,7 @@ class Alarm:
 
 # %% ../../nbs/support/charts/alarms.ipynb #6a8cf74b
 def _step(engine: Engine, options: Options, side: str, values: np.ndarray, seasons: Any) -> Step:
+    """Return the step to be fitted to the values up to an alarm, after any reference values."""
     earliest = len(engine.reference) if seasons is None else 0
     values = np.concatenate([engine.reference, values]) if earliest else values
     known, in_spread = options.median is not None, engine.score.detect == "scale"

@@ -6,6 +6,7 @@
 __all__ = ['evident_spacing', 'find_cycle', 'watch']
 
 # %% ../../nbs/support/charts/watching.ipynb #de2b648c
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
@@ -53,6 +54,7 @@ _NEVER_WRAPS = 2**62  # a period that makes each row's season its slot
 
 
 def _calendar_periods(every: str) -> list[int]:
+    """Return how many rows of this spacing make an hour, a day, a week or a year."""
     if every in MONTHS:
         return [12 // MONTHS[every]] if every != "Y" else []
     if every == "B":
@@ -63,22 +65,26 @@ def _calendar_periods(every: str) -> list[int]:
     return [round(it) for it in counts if it >= 2 and (it % 1 == 0 or it > _ROUNDABLE)]
 
 
+def _grid(series: Observations, every: str | None) -> tuple[np.ndarray, str | None]:
+    """Return each row's slot in time, and the spacing; None if the rows are only counted."""
+    labels, n = series.labels, len(series.values)
+    if every:
+        return seasons_of(labels, 0, n, _NEVER_WRAPS, every), every
+    if labels is not None and n > 1 and (every := likely_every(labels)):
+        with suppress(InputError):
+            slots = seasons_of(labels, 0, n, _NEVER_WRAPS, every)
+            if slots[-1] < _SPARSEST * n:
+                return slots, every
+    return np.arange(n), None
+
+
 def find_cycle(series: Observations, every: str | None = None) -> tuple[int, str | None]:
     """Return the period that `watch` would use, or 1; and `every`, if rows must be placed by it."""
-    labels, n = series.labels, len(series.values)
-    slots, calendar = np.arange(n), []
-    if spacing := every or (labels is not None and n > 1 and likely_every(labels)):
-        try:
-            placed = seasons_of(labels, 0, n, _NEVER_WRAPS, spacing)
-        except InputError:
-            if every:
-                raise
-        else:
-            if every or placed[-1] < _SPARSEST * n:
-                every = every if np.array_equal(placed, slots) else spacing
-                slots, calendar = placed, _calendar_periods(spacing)
-    period = steady_period(series.values, slots, calendar)
-    if period > 1 and (labels is None or _has_seasons(labels, period, every)):
+    slots, spacing = _grid(series, every)
+    if not np.array_equal(slots, np.arange(len(slots))):  # some rows are absent
+        every = spacing
+    period = steady_period(series.values, slots, _calendar_periods(spacing) if spacing else [])
+    if period > 1 and (series.labels is None or _has_seasons(series.labels, period, every)):
         return period, every
     return 1, None
 

@@ -90,13 +90,13 @@ def in_control_arl(scheme: Scheme, limits: Limits) -> Estimate:
     if scheme.idle and affordable > _SEASONAL_RUNS:  # early scores are too coarse for the grid
         return simulate_arl(scheme, limits, min(affordable, 100_000), _SEED)
     if scheme.idle:
-        return Estimate(scheme.idle + rough, 0.005 * rough)
+        return Estimate(scheme.idle + rough, _PROMISE * rough)
     too_short = len(chains) == 2 and rough < _SHORT_ARL
     if too_short or (_is_lumpy(scheme) and affordable > _LUMPY_RUNS):
         return simulate_arl(scheme, limits, affordable, _SEED)
     if len(chains) == 1 or affordable < _FEWEST_RUNS:
         return Estimate(rough)
-    pilot = min(max(affordable // 1000, 64), 512)
+    pilot = min(max(affordable // 1000, 64), 512)  # a few runs, to learn how many are needed
     arl = paired_arl(chains, limits, in_control_runs(scheme, limits, pilot, _SEED))
     needed = min(pilot * (arl.se / arl.value / _TARGET_ERROR) ** 2, affordable)
     if needed > 1.5 * pilot:

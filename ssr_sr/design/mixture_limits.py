@@ -25,7 +25,7 @@ from ..method.recursions import Limits
 # %% ../../nbs/support/design/mixture_limits.ipynb #85a5f67d
 _KEY = 0x5DEECE66D1961  # fixed, so that the same arguments always give the same limit
 _FOR_EVER = 5_000_000  # steps; by then the rate has long been steady
-_ROUGH, _FINE = 3_000, 48_000  # branches, for standard errors of about 1% and 0.25%
+_ROUGH, _MEDIUM, _FINE = 3_000, 16_000, 48_000  # branches, for errors of about 1%, 0.4% and 0.25%
 _PLAIN_WAIT = 5000  # steps; if false alarms are rarer than this, plain runs cost too much
 _PLAIN_STEPS, _PLAIN_RUNS = 3e7, 20_000  # the most that those may take
 _BLOCKS, _SPACING = 32, 50  # the scatter of blocks gives the error; steps between branches
@@ -118,7 +118,7 @@ def mixture_chance(design: MixtureDesign, limits: Limits, n: int) -> Estimate:
         horizon = design.idle + 4 ** math.ceil(math.log(min(steps, 30 * wait), 4))  # fewer to cache
         lengths = _lengths(design, limits, horizon)
         return mean_of((lengths > 0) & (lengths <= n))
-    rate = _rate(design, limits, design.idle + min(steps, _FOR_EVER), 16_000)
+    rate = _rate(design, limits, design.idle + min(steps, _FOR_EVER), _MEDIUM)
     chance = -math.expm1(-rate.value * steps)
     return Estimate(chance, float(rate.se * steps * (1 - chance)))
 

@@ -71,6 +71,7 @@ class _Settings(NamedTuple):
 def _advance(
     settings: _Settings, table: Any, lanes: Any, results: Any, alive: int, step: int, last_step: int
 ) -> tuple[int, int]:
+    """Step the runs for a while; return how many are still `alive`, and the `step` reached."""
     code, zeta, family, primed, period, key, first, bars = settings
     runs, keys, scores, totals = lanes
     lengths, finals = results

@@ -67,6 +67,7 @@ def _score_row(
 def _run_tile(
     settings: Any, table: Any, quantiles: Any, keys: Any, lanes: Any, lengths: Any
 ) -> None:
+    """Fill `lengths` with the run length of each of `keys`; 0 if a run outlasts the array."""
     code, zeta, family, primed, bars, (tau, stretch, offset, _) = settings
     runs, past, below, scores, totals = lanes
     alive = len(keys)
@@ -74,11 +75,11 @@ def _run_tile(
         runs[k], lengths[k], totals[0, k], totals[1, k] = k, 0, 0.0, 0.0
     for i in range(1, len(past) + 1):
         count = (alive + LANES - 1) // LANES * LANES
-        times, plus = (stretch, offset) if i > primed + tau else (1.0, 0.0)
+        scale, shift = (stretch, offset) if i > primed + tau else (1.0, 0.0)
         for k in range(count):
             scores[k] = signed_uniform(keys[k], i, 1.0)
         for k in range(alive):
-            scores[k] = odd_function(quantiles, scores[k]) * times + plus
+            scores[k] = odd_function(quantiles, scores[k]) * scale + shift
         _score_row(family, table, i, past, below, scores, count)
         for side in range(2):
             if bars[side] < np.inf and i > primed:

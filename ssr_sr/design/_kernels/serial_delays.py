@@ -13,7 +13,7 @@ import numpy as np
 from ...base.compiled import kernel
 from ...base.distributions import Sampler
 from .lockstep import alarm_bars
-from ..experiments import longest_run, require_progress
+from ..experiments import BATCH, longest_run, require_progress
 from ...method._kernels import rank_tree
 from ...method._kernels.rank_tree import clear, is_full
 from ...method._kernels.scoring import reset_tally
@@ -24,7 +24,6 @@ from ...method.recursions import Limits
 from ...method.schemes import Scheme
 
 # %% ../../../nbs/support/design/kernels/serial_delays.ipynb #42b9fb90
-_BATCH = 16_384  # values drawn at a time
 _USED, _DONE, _TIME, _DISCARDED = range(4)  # the places in a simulation's `progress`
 
 
@@ -39,6 +38,7 @@ class RankDesign(Protocol):
 def _use_noise(
     states: Any, table: Any, tree: Any, settings: Any, noise: Any, progress: Any, delays: Any
 ) -> None:
+    """Go on from `progress` until the noise or the tree's room runs out, or `delays` is full."""
     (tau, stretch, offset, stationary), primed = settings
     used, done = progress[_USED], progress[_DONE]
     time, discarded = progress[_TIME], progress[_DISCARDED]
@@ -76,7 +76,7 @@ def rank_delays(
         waited = progress[_TIME] - change.tau
         require_progress(progress[_DISCARDED], progress[_DONE], waited, longest)
         if progress[_USED] == len(noise):
-            noise, progress[_USED] = draw(rng, _BATCH), 0
+            noise, progress[_USED] = draw(rng, BATCH), 0
         else:
             rank_tree.grow(tree)
         _use_noise(state, scheme.score.table, tree, settings, noise, progress, delays)

@@ -14,11 +14,12 @@ import numpy as np
 from llvmlite import ir
 from numba.extending import models, register_model
 
+from ...base._kernels.vectors import WIDTH, repeat
 from ...base._numba import first_element
 from ...base.compiled import instruction
 
 # %% ../../../nbs/support/method/kernels/lanes.ipynb #4031501e
-LANES = 32
+LANES = WIDTH
 _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 _WORDS = ir.VectorType(ir.IntType(64), LANES)
 
@@ -35,16 +36,10 @@ def _returns(signature: Any, build: Callable[..., Any]) -> Any:
     return signature, lambda context, builder, _, args: build(builder, *args)
 
 
-def _repeat(builder: Any, value: Any) -> Any:
-    blank = ir.VectorType(value.type, LANES)(ir.Undefined)
-    single = builder.insert_element(blank, value, ir.IntType(32)(0))
-    return builder.shuffle_vector(single, blank, ir.VectorType(ir.IntType(32), LANES)(None))
-
-
 @instruction(lambda value: np.full(LANES, float(value)))
 def spread(context: Any, value: Any) -> Any:
     """Put `value` in every lane."""
-    return _returns(_lanes(numba.float64), _repeat)
+    return _returns(_lanes(numba.float64), repeat)
 
 
 @instruction(np.add)
@@ -64,7 +59,7 @@ def up_to(context: Any, last: Any, value: Any) -> Any:
     """Keep the lanes up to number `last`, and put 1 in the others."""
 
     def build(builder: Any, last: Any, value: Any) -> Any:
-        chosen = builder.icmp_signed(">=", _repeat(builder, last), _WORDS(list(range(LANES))))
+        chosen = builder.icmp_signed(">=", repeat(builder, last), _WORDS(list(range(LANES))))
         return builder.select(chosen, value, _FLOATS([1.0] * LANES))
 
     return _returns(_lanes(numba.int64, _lanes), build)

@@ -30,6 +30,7 @@ def _insertion_sort(ordered: np.ndarray, order: np.ndarray) -> bool:
 
 
 def _sorted_with_order(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Do `np.argsort`'s work with a plain sort, by hiding each position in its key's last bits."""
     mask = (1 << len(keys).bit_length()) - 1
     order = keys.view(np.int64) & ~mask
     order |= np.arange(len(keys))
@@ -42,6 +43,9 @@ def _sorted_with_order(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return ordered, order
 
 
+_AHEAD = 24  # values, which take about as long as a fetch from memory
+
+
 @kernel
 def _count(
     ordered: np.ndarray, order: np.ndarray, totals: np.ndarray, below: np.ndarray, tied: np.ndarray
@@ -52,7 +56,7 @@ def _count(
         tied[order[place]] = code  # borrowed until the counts overwrite it
     top = code + 1
     for i in range(len(order)):
-        code, coming = tied[i], tied[min(i + 24, len(order) - 1)]
+        code, coming = tied[i], tied[min(i + _AHEAD, len(order) - 1)]
         prefetch(totals[coming // WIDTH])  # the two lowest digits' rows outgrow the cache
         prefetch(totals[top // WIDTH + 1 + coming // WIDTH**2])
         smaller, at_most, first_row, shift = 0, 0, 0, 0
