@@ -809,7 +809,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                      'ssr_sr/charts/subgroups.py')},
             'ssr_sr.charts.watching': { 'ssr_sr.charts.watching._calendar_periods': ( 'support/charts/watching.html#_calendar_periods',
                                                                                       'ssr_sr/charts/watching.py'),
-                                        'ssr_sr.charts.watching._grid': ('support/charts/watching.html#_grid', 'ssr_sr/charts/watching.py'),
                                         'ssr_sr.charts.watching._has_seasons': ( 'support/charts/watching.html#_has_seasons',
                                                                                  'ssr_sr/charts/watching.py'),
                                         'ssr_sr.charts.watching.evident_spacing': ( 'support/charts/watching.html#evident_spacing',

@@ -14,8 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..base.notes import InputError, Note, Option
-from ..base.times import is_timed
-from ._calendar import likely_spacing, seasons_of
+from ._calendar import time_grid
 from .alarms import runs_as_watch, swamping
 from .kinds import KINDS
 from ..explain._places import Places, rounded
@@ -28,7 +27,6 @@ _all_ = ["Doubt"]
 
 # %% ../../nbs/support/charts/doubts.ipynb #59c0a07a
 _UNKNOWN = Option("known_median", False)
-_SPARSEST = 5  # slots for each row; with more, the times are taken to lie on no grid
 _FEWEST_EDGES = 4  # between labelled batches, to compare with the moves inside them
 _MOSTLY_SHARED = 0.6  # edges per value; batches of two, a few of them cut short, still pass
 _SHORTEST_ARL, _ADVISED_ARL = 2, 5  # cycles; at the first, half a run is the silent cycle
@@ -52,13 +50,11 @@ def _advice(result: Any, option: Option, more: str = "", **options: Option) -> d
 # %% ../../nbs/support/charts/doubts.ipynb #375f715d
 def _slots(result: Any) -> tuple[np.ndarray, str | None]:
     """Return each value's place in time, and the spacing if absent rows make that matter."""
-    labels, count = result.labels, len(result.values)
-    if is_timed(labels):
-        every = result.options.every or likely_spacing(labels, 7)[0]
-        with contextlib.suppress(InputError):
-            slots = seasons_of(labels, 0, count, 2**62, every)  # in a cycle that never ends
-            if count <= slots[-1] < _SPARSEST * count:
-                return slots, every
+    count = len(result.values)
+    with contextlib.suppress(InputError):
+        slots, every = time_grid(result.labels, count, result.options.every)
+        if slots[-1] >= count:
+            return slots, every
     return np.arange(count), None
 
 

@@ -6,7 +6,6 @@
 __all__ = ['evident_spacing', 'find_cycle', 'watch']
 
 # %% ../../nbs/support/charts/watching.ipynb #de2b648c
-from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
@@ -14,8 +13,8 @@ import numpy as np
 
 from ..base.notes import InputError, Note, Option, tell
 from ..base.observations import Observations, as_observations
-from ..base.spacing import DAY, MONTHS, likely_every, step_of
-from ._calendar import likely_spacing, seasons_of
+from ..base.spacing import DAY, MONTHS, step_of
+from ._calendar import likely_spacing, seasons_of, time_grid
 from ._structure import refuse_median_with_period
 from ._time_between import counted_arl0
 from .mixture_chart import Mixture
@@ -48,9 +47,7 @@ def evident_spacing(labels: Any, period: int) -> str | None:
 
 
 _CALENDAR = 3600, DAY, 7 * DAY, 365 * DAY  # an hour, a day, a week and a year, in seconds
-_SPARSEST = 5  # slots for each row; times with more gaps than that are on no grid
 _ROUNDABLE = 50  # a longer period, such as 52.14 weeks, is rounded by under 1%
-_NEVER_WRAPS = 2**62  # a period that makes each row's season its slot
 
 
 def _calendar_periods(every: str) -> list[int]:
@@ -65,22 +62,9 @@ def _calendar_periods(every: str) -> list[int]:
     return [round(it) for it in counts if it >= 2 and (it % 1 == 0 or it > _ROUNDABLE)]
 
 
-def _grid(series: Observations, every: str | None) -> tuple[np.ndarray, str | None]:
-    """Return each row's slot in time, and the spacing; None if the rows are only counted."""
-    labels, n = series.labels, len(series.values)
-    if every:
-        return seasons_of(labels, 0, n, _NEVER_WRAPS, every), every
-    if labels is not None and n > 1 and (every := likely_every(labels)):
-        with suppress(InputError):
-            slots = seasons_of(labels, 0, n, _NEVER_WRAPS, every)
-            if slots[-1] < _SPARSEST * n:
-                return slots, every
-    return np.arange(n), None
-
-
 def find_cycle(series: Observations, every: str | None = None) -> tuple[int, str | None]:
     """Return the period that `watch` would use, or 1; and `every`, if rows must be placed by it."""
-    slots, spacing = _grid(series, every)
+    slots, spacing = time_grid(series.labels, len(series.values), every)
     if not np.array_equal(slots, np.arange(len(slots))):  # some rows are absent
         every = spacing
     period = steady_period(series.values, slots, _calendar_periods(spacing) if spacing else [])
