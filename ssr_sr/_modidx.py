@@ -304,7 +304,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                       'ssr_sr.base.progress.tracked': ('support/base/progress.html#tracked', 'ssr_sr/base/progress.py')},
             'ssr_sr.base.spacing': { 'ssr_sr.base.spacing._calendar_units': ( 'support/base/spacing.html#_calendar_units',
                                                                               'ssr_sr/base/spacing.py'),
-                                     'ssr_sr.base.spacing._gaps': ('support/base/spacing.html#_gaps', 'ssr_sr/base/spacing.py'),
                                      'ssr_sr.base.spacing._parsed': ('support/base/spacing.html#_parsed', 'ssr_sr/base/spacing.py'),
                                      'ssr_sr.base.spacing.likely_every': ( 'support/base/spacing.html#likely_every',
                                                                            'ssr_sr/base/spacing.py'),

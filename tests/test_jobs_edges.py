@@ -334,7 +334,7 @@ def test_a_new_series_shares_a_chart_but_not_a_cycle_that_was_found():
     outcome = updated(job, WEEKLY.assign(site="a"), DAYS.assign(site="b"))[0]
     assert [it.result.chart.period for it in outcome] == [1, 7]
     chart = Cusum(zeta=0.25, limit=4, period=2)
-    with mock.patch("ssr_sr.jobs._run.make_chart", side_effect=[chart]):
+    with mock.patch("ssr_sr.jobs._options.make_chart", side_effect=[chart]):
         updated(Job("t", chart, by="site", column="x"), SITES, SITES.assign(site="c"))
 
 

@@ -56,19 +56,16 @@ def step_of(every: Any) -> Any:
 # %% ../../nbs/support/base/spacing.ipynb #799b9fd8
 MONTHS = {"M": 1, "Q": 3, "Y": 12}
 _UNITS = {"D": DAY, "h": 3600, "min": 60, "s": 1, "ms": 1e-3}
+_USUAL_GAP = 0.25  # the quantile of the gaps: low, since absent rows only lengthen them
 _JITTER = 0.05  # of a unit, within which a gap is a whole number of them
-
-
-def _gaps(times: np.ndarray) -> np.ndarray:
-    gaps = np.diff(times) / SECOND
-    return gaps[gaps > 0]
 
 
 def likely_every(labels: Any) -> str | None:
     """Return the `every` on whose grid some labels seem to lie, or None if they show none."""
-    if not len(gaps := _gaps(clock_of(labels).wall)):
+    gaps = np.diff(clock_of(labels).wall) / SECOND
+    if not len(gaps := gaps[gaps > 0]):
         return None
-    gap = float(np.quantile(gaps, 0.25, method="lower"))
+    gap = float(np.quantile(gaps, _USUAL_GAP, method="lower"))
     for name, months in MONTHS.items():
         if 28 * months <= gap / DAY <= 31 * months:
             return name

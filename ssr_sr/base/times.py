@@ -158,9 +158,8 @@ def with_offsets(instants: np.ndarray, offsets: np.ndarray, *likely: Any) -> Any
 
     utc = pd.DatetimeIndex(instants).tz_localize("UTC")
     changes = np.flatnonzero(np.diff(offsets))[:_PROBES]
-    probes = [
-        (utc[at].floor("s").to_pydatetime(), offsets[at]) for at in (0, *changes, *changes + 1)
-    ]
+    places = 0, *changes, *(changes + 1)
+    probes = [(utc[at].floor("s").to_pydatetime(), offsets[at]) for at in places]
     steady = [datetime.timezone(pd.Timedelta(offsets[0]).to_pytimedelta())]
     for zone in itertools.chain(likely, _zones() if len(changes) else steady):
         near = all(time.astimezone(zone).utcoffset() == pd.Timedelta(it) for time, it in probes)
@@ -210,10 +209,14 @@ def joined(first: Any, second: Any) -> Any:
     return first.append(second)
 
 # %% ../../nbs/support/base/times.ipynb #c8f8b12a
+_CHANGE_HOURS = 23, 0, 1, 2, 3  # by the local clock: America's is at 2, and Chile's at midnight
+_CHANGE_MONTHS = 2, 3, 4, 9, 10, 11  # spring and autumn, in either hemisphere
+
+
 def may_change_clocks(wall: np.ndarray) -> np.ndarray:
     """Say of bare times whether they are at an hour, and in a month, when clocks are changed."""
     hours, months = wall.astype("M8[h]").astype(int) % 24, wall.astype("M8[M]").astype(int) % 12 + 1
-    return np.isin(hours, [23, 0, 1, 2, 3]) & np.isin(months, [2, 3, 4, 9, 10, 11])
+    return np.isin(hours, _CHANGE_HOURS) & np.isin(months, _CHANGE_MONTHS)
 
 
 @functools.lru_cache(maxsize=1024)

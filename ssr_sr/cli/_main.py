@@ -41,6 +41,7 @@ def _prepare_process() -> None:
 
 
 _ROOM = 200_000_000  # bytes; with less to spare, a library's odd error is likely for want of memory
+_LIBRARIES = 400_000_000  # bytes; they need over 480 MB, and some crash if they get part way
 _RESERVE = 4_000_000  # bytes held back, to have room for saying that there is none
 _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
@@ -61,6 +62,8 @@ def _run(words: list[str]) -> int:
 
         arguments = parse(words)
         arguments.command_line = shlex.join(["ssr-sr", *words])
+        if "numba" not in sys.modules and not _has_room(_LIBRARIES):
+            raise MemoryError
         from ssr_sr.cli._commands import COMMANDS  # only now, so that --help is quick
 
         status = COMMANDS[arguments.command](arguments, worded)

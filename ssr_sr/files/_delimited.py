@@ -180,7 +180,8 @@ def split_quickly(data: bytes, separator: str) -> Grid | None:
     pieces.clear()
     starts = np.concatenate([np.zeros(1, np.int32), ends[:-1] + 1])
     lasts = np.flatnonzero(text[ends] == _NEWLINE)
-    if len(lasts) > 2 * _source.MAX_ROWS or (ends - starts).max() > csv.field_size_limit():
+    too_long = len(lasts) > 2 * _source.MAX_ROWS  # even if every other line is blank
+    if too_long or (ends - starts).max() > csv.field_size_limit():
         return None
     if b'"' in data:
         quoted = (text[starts] == _QUOTE) & (text[ends - 1] == _QUOTE) & (ends - starts > 1)

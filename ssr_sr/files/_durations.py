@@ -25,6 +25,7 @@ _FORMS = [
         rf"(?:(?P<m>1{{1,5}}) ?m(?:ins?|inutes?)? ?)?(?:{_SECONDS} ?s(?:ecs?|econds?)?)?",
     )
 ]
+_TWO_FIELDS = _FORMS[1]  # as in 3:25
 _LENGTHS = {"d": 86_400, "h": 3600, "m": 60, "s": 1}
 _IN_HOURS = re.compile(r"\bh+:?mm?\b(?!:)|\b(?:h|hrs?|hours?)\b(?!:)", re.IGNORECASE)
 _IN_MINUTES = re.compile(r"\bm+:?ss?\b|\bmin(?:ute)?s?\b", re.IGNORECASE)
@@ -44,12 +45,9 @@ def is_duration(shape: str) -> bool:
 def read_durations(column: Column, style: NumberStyle) -> Numbers:
     """Read a column of durations, in seconds."""
     column = column.with_plain_digits()
-    absent, name = style.absent(column), column.name.replace("_", " ")
+    name, doubtful = column.name.replace("_", " "), None
     values, decimals = np.full(len(column), np.nan), np.zeros(len(column), np.int8)
-    doubtful = None
-    for shape, places in column.by_shape():
-        if not len(places := places[~absent[places]]):
-            continue
+    for shape, places in style.shapes(column):
         if not (found := _match(shape)):
             raise not_a_number(column, places[0])
         digits, total = column.digits(places), np.zeros(len(places), np.int64)
@@ -59,7 +57,7 @@ def read_durations(column: Column, style: NumberStyle) -> Numbers:
             total += parts[part].astype(np.int64) * _LENGTHS[part]
             if shape[: found.start(part)].endswith(":") and (parts[part] > 59).any():
                 raise not_a_number(column, places[parts[part].argmax()])
-        if found.re is _FORMS[1] and not found["fraction"]:
+        if found.re is _TWO_FIELDS and not found["fraction"]:
             if _IN_HOURS.search(name):
                 total *= 60
             elif doubtful is None and not _IN_MINUTES.search(name):

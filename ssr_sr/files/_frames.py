@@ -34,9 +34,8 @@ def _with_offsets(times: Any) -> list[str]:
     """Spell times in a zone as pandas does, but a whole array at once."""
     wall, offsets = clock_of(times)
     minutes = np.asarray(offsets, "m8[m]").astype(int).tolist()
-    ends = {
-        it: f"{'-' if it < 0 else '+'}{abs(it) // 60:02}:{abs(it) % 60:02}" for it in set(minutes)
-    }
+    signs = {it: "-" if it < 0 else "+" for it in set(minutes)}
+    ends = {it: f"{sign}{abs(it) // 60:02}:{abs(it) % 60:02}" for it, sign in signs.items()}
     texts = np.datetime_as_string(wall, "s" if (wall == wall.astype("M8[s]")).all() else "ns")
     return [it.replace("T", " ") + ends[at] for it, at in zip(texts.tolist(), minutes, strict=True)]
 
@@ -72,9 +71,8 @@ def table_of(frame: pd.DataFrame, rows: Any = None) -> Table:
     if not frame.size:
         raise FileError.of("no-rows", "the table has no rows of data")
     names, series = zip(*_named_columns(frame), strict=True)
-    grid = Grid.beside(
-        list(map(_column, series)), np.arange(len(frame)) + 2 if rows is None else rows
-    )
+    rows = np.arange(len(frame)) + 2 if rows is None else rows
+    grid = Grid.beside(list(map(_column, series)), rows)
     titles = [" ".join(map(str, it)) if isinstance(it, tuple) else str(it) for it in names]
     zones = [getattr(each.dtype, "tz", None) for each in series]
     return Table(grid, [" ".join(title.split()) for title in titles], zones=zones)
@@ -114,9 +112,8 @@ def read_parquet(data: bytes) -> Table:
         check_size(about.num_rows, about.num_columns)
         sizes = (about.row_group(at).total_byte_size for at in range(about.num_row_groups))
         check_bytes(sum(sizes), unpacked=True)
-        file = parquet.ParquetFile(
-            io.BytesIO(data), read_dictionary=[it.path for it in about.schema]
-        )
+        names = [column.path for column in about.schema]
+        file = parquet.ParquetFile(io.BytesIO(data), read_dictionary=names)
         return table_of(as_frame(file.read()))
 
 

@@ -100,13 +100,15 @@ class Body(NamedTuple):
 
 
 _SETTING, _ASIDE = 1 / 4, 1 / 64  # the weights of such rows, against one of data
+_NUMBERED_SHARE = 1 / 3  # of the rows, like S1 and S2; under half, as settings may outnumber them
 _MOST_FIGURES = 3  # that count in a row's weight, so that one wide row cannot outvote a table
 
 
 def _with_own_labels(shapes: list[Row]) -> set[Row]:
     """Return the rows whose label is theirs alone, ends in a colon, or lacks the usual number."""
     counts = Counter(map(first_cell, shapes))
-    numbered = sum(n for label, n in counts.items() if "1" in label and n > 1) > len(shapes) / 3
+    n_numbered = sum(n for label, n in counts.items() if "1" in label and n > 1)
+    numbered = n_numbered > _NUMBERED_SHARE * len(shapes)
     own = {label for label, n in counts.items() if n == 1 or (numbered and "1" not in label)}
     own |= {label for label in counts if label.endswith(":")}
     return {row for row in shapes if (it := first_cell(row)) in own and cell_kind(it) == "text"}

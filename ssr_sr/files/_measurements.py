@@ -27,6 +27,7 @@ from ._time_columns import is_counter
 from ._words import MISSING, is_missing, is_unit
 
 # %% ../../nbs/support/files/measurements.ipynb #7c1d65f7
+_SHORTEST_COUNT = 3  # rows, or one more with no name to go by; two may be one apart by chance
 _GRID_PERIODS = 3  # columns named as months or quarters; one or two may be 'Mar' or 'Q1' by chance
 
 
@@ -46,10 +47,10 @@ def _refuse_a_grid(table: Table) -> None:
 
 def _numbers_the_rows(table: Table, at: int) -> bool:
     if any(table.names):
-        return len(table) > 2 and is_counter(table, at)
+        return len(table) >= _SHORTEST_COUNT and is_counter(table, at)
     if table.grid.separator == "," and len(table.names) == 2 and "." not in table.column(1)[0]:
         return False  # 1,5 may be one number
-    return at == 0 and len(table) > 3 and is_counter(table, at, named=False)
+    return at == 0 and len(table) > _SHORTEST_COUNT and is_counter(table, at, named=False)
 
 
 def _free(table: Table, taken: Collection[int]) -> list[int]:

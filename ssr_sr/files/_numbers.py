@@ -9,7 +9,7 @@ __all__ = ['LONGEST_CELL', 'UNCALCULATED', 'Spelling', 'decimal_marks', 'spell',
 # %% ../../nbs/support/files/numbers.ipynb #a23849e2
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext, suppress
 from decimal import Context, Decimal
 from typing import NamedTuple
@@ -107,13 +107,22 @@ class NumberStyle(NamedTuple):
             absent[absent.copy()] = np.array([self.is_missing(text) for text in texts])[codes]
         return absent
 
+    def shapes(self, column: Column) -> Iterator[tuple[str, np.ndarray]]:
+        """Yield each shape of a column, and the places of those of its cells that hold a value."""
+        absent = self.absent(column)
+        for shape, places in column.by_shape():
+            if len(places := places[~absent[places]]):
+                yield shape, places
 
-def _decimal_mark(column: Column, absent: np.ndarray, style: NumberStyle) -> tuple[str, bool]:
-    """Return the column's decimal mark, and whether anything shows it."""
+
+def _decimal_mark(column: Column, style: NumberStyle) -> tuple[str, bool]:
+    """Return the column's decimal mark, and whether it is the file that shows it."""
+    if style.decimal:
+        return style.decimal, False
     doubtful = None
-    for shape, places in column.by_shape():
+    for shape, places in style.shapes(column):
         found = None if isinstance(shape, Stored) else spell(shape)
-        if found and re.search("[.,]", found.digits) and len(places := places[~absent[places]]):
+        if found and re.search("[.,]", found.digits):
             if len(marks := decimal_marks(found.digits)) == 1:
                 return marks, True
             if (column.digits(places)[:, 0] == ord("0")).any():  # no thousands open with 0
@@ -201,14 +210,12 @@ def _read_shape(column: Column, places: np.ndarray, found: Spelling, mark: str) 
 
 def _as_written(column: Column, style: NumberStyle, mark: str, strict: bool) -> Numbers:
     """Read each shape of a column in turn. A bad one is refused or, if not `strict`, left out."""
-    absent, texts = style.absent(column), None
-    values, decimals = np.full(len(column), np.nan), np.zeros(len(column), np.int8)
-    for shape, places in column.by_shape():
-        found = spell(shape)
-        if not len(places := places[~absent[places]]) or not (found or strict):
+    values, decimals, texts = np.full(len(column), np.nan), np.zeros(len(column), np.int8), None
+    for shape, places in style.shapes(column):
+        if not (found := spell(shape)):
+            if strict:
+                raise not_a_number(column, places[0])
             continue
-        if not found:
-            raise not_a_number(column, places[0])
         with nullcontext() if strict else suppress(FileError):
             read = _read_shape(column, places, found, "." if isinstance(shape, Stored) else mark)
             values[places], decimals[places] = read.values, read.places
@@ -247,18 +254,16 @@ def _in_one_unit(column: Column, numbers: Numbers) -> Numbers:
     sizes, values = np.array(ratios), numbers.values.copy()
     values[places] = converted(values[places], (sizes / sizes.min())[codes])
     unit = units[sizes.argmin()]
-    words = (
-        "column {column:quoted} has values in {units:listed}; all were converted to {unit:quoted}"
-    )
+    words = "column {column:quoted} has values in {units:listed}; "
+    words += "all were converted to {unit:quoted}"
     tell(Note("units-converted", words, column=column.name, units=sorted(set(units)), unit=unit))
     return Numbers(values, np.full(len(values), -1, np.int8), unit=unit)
 
 
 def read_numbers(column: Column, style: NumberStyle) -> Numbers:
     """Read a column of numbers, or refuse its first bad cell."""
-    column, mark, shown = column.with_plain_digits(), style.decimal, False
-    if mark is None:
-        mark, shown = _decimal_mark(column, style.absent(column), style)
+    column = column.with_plain_digits()
+    mark, shown = _decimal_mark(column, style)
     numbers = _in_one_unit(column, _as_written(column, style, mark, strict=True))
     if np.isinf(numbers.values).any():
         raise not_a_number(column, int(np.isinf(numbers.values).argmax()))
@@ -270,9 +275,9 @@ _PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3
 
 def rough_numbers(column: Column, style: NumberStyle) -> Numbers:
     """Read what can be read of a column that is not charted, as evidence about the table."""
-    column, mark = column.with_plain_digits(), style.decimal or "."
+    column, mark = column.with_plain_digits(), "."
     with suppress(FileError):  # either mark keeps the order of the values, and their sums
-        mark = style.decimal or _decimal_mark(column, style.absent(column), style)[0]
+        mark = _decimal_mark(column, style)[0]
     numbers = _as_written(column, style, mark, strict=False)
     numbers.values[abs(numbers.values) > 1e300] = np.nan  # too large to add up
     return numbers

@@ -122,7 +122,7 @@ def _advice(times: Times, steps: _Steps, wrong: np.ndarray, splitters: Splitters
 def _has_a_stray(steps: _Steps, wrong: np.ndarray) -> bool:
     """Say whether one time lies far from all the others, as a mistyped year does."""
     gaps = np.diff(np.sort(steps.keys))
-    if len(wrong) > 1 or len(gaps) < 4:
+    if len(wrong) > 1 or len(gaps[1:-1]) < 2:  # too few to show what is usual
         return False
     return max(gaps[0], gaps[-1]) > max(gaps[1:-1].sum(), _STRAY_GAP * gaps[1:-1].max())
 
@@ -131,7 +131,8 @@ def _falls_half_a_day(times: Times, steps: _Steps, wrong: np.ndarray) -> bool:
     """Say whether a clock passes noon or midnight while any date beside it stays the same."""
     if isinstance(times.labels, pd.DatetimeIndex):
         days = steps.keys[steps.places] // DAY
-        if 3 * len(wrong) >= len(days) or (days[wrong] != days[wrong + 1]).any():
+        shuffled = 3 * len(wrong) >= len(days)  # which goes back at every second or third step
+        if shuffled or (days[wrong] != days[wrong + 1]).any():
             return False
     elif not times.cycle:
         return False

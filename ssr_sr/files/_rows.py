@@ -77,7 +77,7 @@ def _marks(table: Table, roles: Roles) -> _Marks:
 
 # %% ../../nbs/support/files/rows.ipynb #7c18b130
 def _is_prose(text: str) -> bool:
-    wordy = len(re.findall(r"[^\W\d]{2,}", text)) > 2
+    wordy = len(re.findall(r"[^\W\d]{2,}", text)) > 2  # a label has a word or two
     return wordy or bool(re.search(r"[^\W\d] ?[:=]", text) or _words.ROW_COUNT.fullmatch(text))
 
 
@@ -143,7 +143,7 @@ def _repeated_headers(table: Table) -> np.ndarray:
     return found[:-1]
 
 # %% ../../nbs/support/files/rows.ipynb #a102373a
-def _figures(table: Table, at: int) -> Numbers:
+def _signed_figures(table: Table, at: int) -> Numbers:
     """Read what can be read of a column, with its signs, and with durations in seconds."""
     with collecting():
         column = whole_column(table, [at], [], chosen=True)
@@ -161,6 +161,7 @@ def _labels(table: Table, roles: Roles) -> list[Label]:
 
 
 _MOST_UNLABELLED = 1000  # rows with no time that are each tried as a total, which bounds the work
+_SMALLEST_GROUP = 3  # rows: two values and their total. A commoner 'Total' is a category
 _MOST_DOUBTED = 100  # rows with an odd label that are looked at, likewise
 
 
@@ -193,7 +194,7 @@ def _summaries(table: Table, roles: Roles, marks: _Marks) -> np.ndarray:
     labels += [Label("sum", True, np.array([at]), lead) for at in blank[:_MOST_UNLABELLED]]
     groups = [table.column(at) for at in table.of_kind("text") if at < 2]
     for at in roles.measured[:WIDEST] if labels or apart.any() else ():
-        numbers = _figures(table, at)
+        numbers = _signed_figures(table, at)
         found |= labelled_summaries(labels, numbers, groups)
         numbers.values[found] = np.nan
         found |= unlabelled_summaries(lead, numbers, apart)
@@ -209,7 +210,7 @@ def _note_doubts(table: Table, roles: Roles, marks: _Marks, kept: np.ndarray) ->
     labels, last = _labels(table, roles), np.flatnonzero(marks.valued).max(initial=0)
     for label in labels:  # a name such as Max is doubted only among the last rows, and with no time
         closes = not roles.time and label.places[0] > max(last - len(labels), 1)
-        if closes or (label.is_plain and len(label.places) <= len(table) / 3):
+        if closes or (label.is_plain and len(label.places) <= len(table) / _SMALLEST_GROUP):
             doubts |= {at: label.column for at in label.places if kept[at]}
     if places := sorted(at for at in doubts if marks.valued[at] and not marks.untimed[at]):
         words = "is unlike the other labels, but nothing shows that its row is no measurement, so "

@@ -12,17 +12,11 @@ import unicodedata
 
 import numpy as np
 
+from . import _words
 from ._cells import Column, matched_numbers, shape_of
 from ._durations import is_duration
 from ._numbers import LONGEST_CELL, spell
-from ssr_sr.files._words import (
-    BOUND,
-    MONTHS,
-    ROW_COUNT,
-    SHARED_ZONE_NAMES,
-    ZONE_HOURS,
-    is_missing,
-)
+from ._words import BOUND, MONTHS, ROW_COUNT, ZONE_HOURS, is_missing
 
 # %% ../../nbs/support/files/spellings.ipynb #a3f62faf
 _PLACE = r"(?:africa|america|asia|atlantic|australia|europe|indian|pacific|us|etc)/[-a-z_/]+"
@@ -160,7 +154,7 @@ def _fields_of_shape(found: re.Match[str], digits: np.ndarray) -> dict[str, np.n
         fields |= {"zoned": 1, "offset": -minutes if texts.get("ahead") == "-" else minutes}
     elif (hours := ZONE_HOURS.get(texts.get("abbreviation", ""))) is not None:
         fields |= {"zoned": 1, "offset": int(60 * hours)}
-        fields["shared"] = int(texts["abbreviation"] in SHARED_ZONE_NAMES)
+        fields["shared"] = int(texts["abbreviation"] in _words.SHARED_ZONE_NAMES)
     if "mark" in texts:
         fields["mark"] = ord(texts["mark"])
     if texts.get("year") == "11":

@@ -19,19 +19,12 @@ import numpy as np
 import pandas as pd
 
 from ..base.notes import FileError, Note, Option, tell
-from . import _header
+from . import _header, _words
 from ._cells import Column, Grid, Row
 from ._header import SAMPLE_ROWS, TYPICAL_ROWS, Body, is_rule, pattern_of
 from ._numbers import Numbers, NumberStyle, rough_numbers
 from ._spellings import DATA, cell_kind
-from ssr_sr.files._words import (
-    UNIT_NAMES,
-    is_missing,
-    places_of,
-    stated_unit,
-    summary_kind,
-    words_of,
-)
+from ._words import is_missing, places_of, stated_unit, summary_kind, words_of
 
 # %% ../../nbs/support/files/table.ipynb #2289cba3
 _VOCABULARY = 30  # shapes; a column of more holds free text, not flags or units
@@ -78,7 +71,7 @@ class Table:
     @cached_property
     def unit_columns(self) -> list[int]:
         """The columns that are named as holding units."""
-        return [at for at in range(len(self.names)) if self.is_named(at, UNIT_NAMES)]
+        return [at for at in range(len(self.names)) if self.is_named(at, _words.UNIT_NAMES)]
 
     def handle(self, at: int) -> str | int:
         """Return what an option must say to mean a column."""

@@ -29,9 +29,8 @@ def _filled_down(column: Column, finest: Column) -> Column:
     blank = column.map(lambda shape: shape in ("", '"', "〃")) & (finest.starts < finest.ends)
     if not blank.any() or blank[0]:
         return column
-    words = (
-        "column {column:quoted} is blank in {count:#row}, from row {row}; the value above was used"
-    )
+    words = "column {column:quoted} is blank in {count:#row}, from row {row}; "
+    words += "the value above was used"
     row = int(column.rows[blank.argmax()])
     tell(Note("filled-down", words, column=column.name, count=int(blank.sum()), row=row))
     above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(column))))

@@ -19,20 +19,11 @@ from ..charts._time_between import is_time
 from ..charts.chart import METHOD_CHANGED, Chart
 from ..charts.saved import StateFileError, decode_number, encode_number
 from ..hindsight.relevance import checked_min_change, present
-from . import _parts
+from . import _options, _parts
 from ._memory import Memory, file_options, fingerprint, options_of, refuse_changes
 from ._new_rows import Rows
 from ._older_times import is_copy, time_as_saved
-from ssr_sr.jobs._options import (
-    BASELINES,
-    DESIGN,
-    FILE,
-    RUN,
-    VERDICT,
-    make_chart,
-    only,
-    seeks_cycle,
-)
+from ._options import BASELINES, DESIGN, FILE, RUN, VERDICT, only, seeks_cycle
 from ._parts import Baselines, Part, baselines_for, read_parts, several_columns
 from ._store import Store, key_from_stem
 from ._track import Track
@@ -242,7 +233,7 @@ class Run:
         found_cycle = chart is not None and seeks_cycle(options) and chart.period > 1
         if chart is None or found_cycle or own or is_time(design.get("arl0")):
             design = dict(_parts.with_counted_arl0(design, part, parts))
-            chart = self.first_chart = make_chart(design, **own)
+            chart = self.first_chart = _options.make_chart(design, **own)
         keywords = part.run_options(options)
         if seeks_cycle(options):  # a spacing waits until there is a cycle
             keywords.pop("every", None)
