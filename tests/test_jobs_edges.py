@@ -13,8 +13,9 @@ import pytest
 
 from ssr_sr import Cusum, load_stream
 from ssr_sr.base.notes import Refusal, collecting
-from ssr_sr.charts.saved import read_state
+from ssr_sr.charts.saved import read_state, write_state
 from ssr_sr.jobs import Charted, Job, chart_file
+from ssr_sr.jobs._lock import _acquire, exclusive
 from ssr_sr.jobs._memory import adopted, file_options, options_of, recalled
 from ssr_sr.jobs._new_rows import Rows
 from ssr_sr.jobs._options import checked, make_chart
@@ -239,7 +240,7 @@ def test_a_state_must_be_the_right_kind_of_place():
     assert refusal(Job("sites/a.json", by="site").update, SITES).kind == "not-a-folder"
     assert refusal(Job("no/s.json").update, DAYS).kind == "no-folder"
     assert refusal(Job("s.json").status).kind == "no-state"
-    assert refusal(Job, "s.json", wait=-0.5).kind == "out-of-range"
+    assert Job("s.json", wait=0) and refusal(Job, "s.json", wait=-0.5).kind == "out-of-range"
     assert refusal(lambda: Job("sites").status().result).kind == "several-series"
     shutil.copy("sites/a.json", "sites/c.json")
     assert refusal(Job("sites").update, SITES.assign(site="c")).kind == "state-in-the-way"
@@ -462,3 +463,112 @@ def test_a_file_s_name_gives_back_its_series_where_it_can():
     ]
     assert key_from_stem(stem := file_stem("ä" + "a" * 50)) == stem and len(stem) == 49
     assert key_from_stem("Copy of a") is None
+
+
+def test_a_cycle_of_two_is_a_cycle():
+    options = {"auto": True, "by": "site"}
+    turns = pd.DataFrame({"site": "a", "x": NOISE + 30 * (np.arange(40) % 2)})
+    assert chart_file(turns, **options)[0].result.period_found
+    outcome, notes = updated(Job("s", **options), turns[:3], turns)
+    assert outcome[0].result.period_found and notes["period-taken"].values["period"] == 2
+    other = updated(Job("s"), turns.assign(site="b", x=NOISE))[0]
+    assert other[0].result.chart.period == 1
+    assert refusal(Job("s", period=3).update, turns).kind == "settings-changed"
+
+
+def test_a_period_and_a_spacing_may_be_given_with_no_new_rows():
+    updated(Job("s", auto=True, every="1D"), DAYS)
+    assert load_stream("s").options.every is None  # a spacing waits for a cycle
+    mine = load_stream("s")
+    mine.notes["mine"] = 1
+    write_state("s", mine.content() | {"job": read_state("s")["job"]})
+    result = updated(Job("s", period=2), DAYS)[0].result
+    assert (result.chart.period, result.options.every, len(result.values)) == (2, "1D", 40)
+    assert load_stream("s").notes == {"mine": 1}
+    updated(Job("t", period=2, **QUICK), DAYS[:9])
+    assert load_stream("t").options.every is None
+    assert updated(Job("t", every="1D"), DAYS.drop(9))[0].result.options.every == "1D"
+
+
+def test_a_stream_s_score_and_aim_are_among_its_options():
+    options = options_of(Cusum(zeta=0.25, limit=4, score="vdw", known_median=False).stream())
+    assert (options["score"], options["known_median"]) == ("vdw", False)
+
+
+def test_a_series_takes_its_own_entry_before_its_group_s_or_column_s():
+    medians = {"a: x": 1, "a": 2, "x": 3, "y": 4}
+    outcome = chart_file(SITES, by="site", column=["x", "y"], median=medians, **QUICK)
+    assert [it.result.options.median for it in outcome] == [1, 3, 2, 4]
+    twins = pd.DataFrame(SITES[["x", "y"]].to_numpy(), columns=["x", "x"])
+    assert refusal(chart_file, twins, column=[1, 2], **QUICK).kind == "column-twice"
+
+
+def test_a_new_series_takes_after_the_longest_that_agrees():
+    first = Job("s", by="site", column="x", median={"a": 1, "b": 2}, **QUICK)
+    updated(first, SITES[:39])
+    later = updated(Job("s", median={"c": 3}), SITES.assign(site="c")[:2])[0]
+    assert later[0].result.options.median == 3
+    assert refusal(Job("s", zeta=0.5).update, SITES.assign(site="d")).kind == "settings-changed"
+    Path("s/e.json").touch()
+    Path("s/not one.json").write_bytes(Path("s/a.json").read_bytes()[:50])
+    assert not updated(Job("s"), SITES[:39])[1]
+
+
+def test_a_renamed_time_column_is_found_again_but_not_a_measured_one():
+    job = Job("s", column="x", **QUICK)
+    assert updated(job, DAYS[:20], DAYS.rename(columns={"day": "date"}))[0][0].n_new == 20
+    assert refusal(job.update, DAYS.rename(columns={"x": "z"})).kind == "no-such-column"
+    assert refusal(Job("s", time="day").update, DAYS[["x"]]).values["name"] == "day"
+    updated(Job("t", **QUICK), DAYS[["x"]])
+    assert refusal(Job("t", time="day").update, DAYS).remedy == ("time", False)
+
+
+def test_rows_left_out_at_first_are_known_by_their_place_and_value():
+    job = Job("s", **QUICK)
+    updated(job, column("x", 9, 8, 1, 2), rows=(4, 9))
+    updated(job, column("x", 1, 2, 1), rows=(2, 9))
+    assert read_state("s")["job"]["first_row"] == 4
+    outcome, notes = updated(job, column("x", 9, 8, 1, 2, 1, 3))
+    assert outcome.result.values.tolist() == [1, 2, 1, 3] and "rows-left-out" in notes
+    assert "row 2 has 9" in str(refusal(job.update, column("x", 9, 8, 5, 2, 1, 3)))
+
+
+def test_a_correction_may_shorten_the_history_and_withdraw_an_alarm():
+    job, values = Job("s", **QUICK), [-1.5, *range(1, 10)]
+    at = updated(job, column("x", *values))[0].result.alarm.index
+    outcome = updated(job, column("x", *values[:at]), amend=True)[0]
+    assert outcome[0].first_new == at and news_of(outcome)[0].startswith("Withdrawn: 1 alarm")
+    assert job.status().result.name == "x"
+
+
+def test_another_unit_is_refused_unless_only_its_name_is_corrected():
+    job = Job("s", **QUICK)
+    updated(job, column("x (mg)", 1, 2, 3))
+    assert refusal(job.update, column("x (g)", 1, 2, 3)).kind == "unit-changed"
+    assert refusal(job.update, column("x (g)", 1, 2, 9), amend=True).kind == "unit-changed"
+    assert updated(job, column("x (g)", 1, 2, 3, 4), amend=True)[0][0].n_new == 1
+
+
+def test_a_file_of_empty_values_waits_whole():
+    job = Job("s", by="site", column="x", **QUICK)
+    outcome, notes = updated(job, SITES[:4], SITES[4:8].assign(x=[1, np.nan] * 2))
+    assert (outcome[1].n_new, notes["rows-waiting"].values["count"]) == (0, 2)
+
+
+def test_labels_that_are_now_known_as_times_are_put_in_order():
+    stream = Cusum(zeta=0.25, limit=4).stream()
+    with collecting():
+        stream.extend(pd.Series([2.0, 1.0], ["2024-W02", "2024-W01"]))
+    stream.save("s")
+    outcome, notes = updated(Job("s", time="week"), b"week,x\n2024-W03,3\n")
+    assert outcome.result.values.tolist() == [1, 2, 3] and "history-sorted" in notes
+
+
+def test_the_lock_waits_as_long_as_it_may_and_removes_only_a_folder_that_it_made():
+    Path("old").mkdir()
+    for folder in "old", "new":
+        with mock.patch("ssr_sr.jobs._lock._acquire", wraps=_acquire) as acquire:
+            with exclusive(Path(folder, ".lock"), 600, Path(folder)):
+                assert refusal(exclusive(Path(folder, ".lock"), 0, folder).__enter__).remedy
+        assert 0 < acquire.call_args_list[0].args[1] <= 600
+    assert os.listdir() == ["old"]

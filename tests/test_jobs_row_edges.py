@@ -58,6 +58,12 @@ def daily(count):
         ("1 2 3 4", "1 2 3 4", {"all_new": True}, "1 2 3 4 1 2 3 4", ["counted-again"]),
         ("1 2 3 4 5", "1 2 3 4 5", {"all_new": True}, "not-new", None),
         ("1 2", "1 2 3", {}, "1 2 3", []),
+        ("1:1 2:2 3:3 4:4", "9:1 9:2 9:3 9:4", {}, "history-changed", None),
+        ("1:1 2:2 3:3 4:4", "8:1 9:2 9:3 9:4", {}, daily(4) + " 8:1 9:2 9:3 9:4", []),
+        ("1:1 2:2 3:3 4:4", "8:1 8:2 8:3 9:4", {}, daily(4) + " 8:1 8:2 8:3 9:4", []),
+        ("2:1 4:2", "5:3 4:4", {}, "earlier-row", None),
+        ("1:1 2:2 3:3 4:4 9:5", "13:0", {}, daily(4) + " 9:5 13:0", []),
+        ("1:1 6:2 7:3 8:4 9:5", "13:0", {}, "1:1 6:2 7:3 8:4 9:5 13:0", []),
         (daily(4), "9:0", {}, daily(4) + " 9:0", []),
         ("2:1 4:2 6:3 8:4 9:5", "12:0", {}, "2:1 4:2 6:3 8:4 9:5 12:0", []),
         ("2:1 4:2 6:3 8:4 9:5", "13:0 14:0", {}, "2:1 4:2 6:3 8:4 9:5 13:0 14:0", ["long-gap"]),
@@ -116,6 +122,15 @@ def test_a_batch_is_part_of_a_row_and_of_its_description():
         ("1:1 2:2 40:8 41:9", "1:1 2:2", "1:1 2:2 40:8 41:9"),
         ("1:1 2:2 40:9", "2:5", "1:1 2:5 40:9"),
         ("1:1 2:2 3:3 40:9", "1:1 2:2", "1:1 2:2 3:3 40:9"),
+        ("1:1 2:2 3:3 9:8 10:9", "3:3 4:8 5:9", "1:1 2:2 3:3 4:8 5:9"),
+        ("1:1 5:2 6:3 9:9", "7:9", "1:1 5:2 6:3 7:9 9:9"),
+        ("1:1 2:2 8:9", "3:9 9:5", "1:1 2:2 3:9 8:9 9:5"),
+        ("0:1 1:2 5:9", "-1:9", "-1:9 0:1 1:2"),
+        ("1:9", "0:9", "0:9"),
+        ("-10:9 1:1 2:2", "-10:8 3:9", "-10:8 1:1 2:2 3:9"),
+        ("1:5 2:nan", "3:5 4:nan 5:1", "amendment-unclear"),
+        ("b:2 c:3 d:4", "a:1 b:2 d:4", "a:1 b:2 d:4"),
+        ("a:1 c:3 d:4 e:5", "a:1 b:2 c:3", "a:1 b:2 c:3 d:4 e:5"),
         ("1:1", "1:2", "1:2"),
         ("2:9", "1:5", "1:5 2:9"),
         ("1:5 2:5", "3:5 4:5", "amendment-unclear"),
@@ -147,7 +162,7 @@ def test_a_last_row_that_a_copy_lacks_is_deleted_only_if_it_is_far(count, far):
 
 def test_amending_with_options():
     assert told(amended, "1 2 3 4 5 6", "5 9", last_added=2)[0] == "1 2 3 4 5 9"
-    assert told(amended, "1 2", "3", all_new=True)[0] == "amendment-unclear"
+    assert told(amended, "1 2", "1 2", all_new=True)[0] == "amendment-unclear"
     assert told(amended, "1:1 2:2", "1:1 1:5", all_new=True)[0] == "1:1 1:1 1:5 2:2"
     assert told(amended, "1:1 2:2", "1:1", all_new=True)[0] == "not-new"
     assert told(amended, daily(3), "1:1 3:3", may_delete=False) == (daily(3), {})
@@ -185,7 +200,15 @@ def test_numbers_go_on_from_labels_but_not_from_dates():
     assert comparable(rows("a:1"), rows("7:1")).times.tolist() == ["7"]
     assert comparable(rows("6:1"), rows("7:1")).times.tolist() == [7]
     with pytest.raises(InputError, match="row 2: the time 7 .* the saved 2024-01-02"):
-        comparable(stamped("01-01", "01-02"), rows("7:1 8:1"))
+        comparable(stamped("01-01", "01-01", "01-02"), rows("7:1 8:1"))
+
+
+def test_dates_are_far_by_their_days():
+    days = pd.date_range("2020-01-01", periods=800)
+    for gap, count in (300, 401), (301, 400):
+        saved = Rows.saved(np.arange(401.0), days[[*range(400), 399 + gap]])
+        with collecting():
+            assert len(amended(saved, saved[:400])) == count
 
 
 def test_saved_lot_numbers_become_text_when_a_lot_gets_a_prefix():
@@ -211,6 +234,7 @@ def test_a_copy_has_times_and_values_that_cannot_agree_by_chance():
         (["01-30"], {}, ["date"]),  # which follows it, and is as coarse
         (["01-30 08:00"], {}, None),
         (["03-01"], {}, None),
+        (["02-01 08:30"], {}, None),
         (["02-01"], {"time": "date"}, ["date"]),
         (["02-01"], {"time": ["date", "hour"]}, None),
     ],
@@ -238,3 +262,36 @@ def test_a_repeat_at_no_shift_has_half_of_the_risk(count, found):
 def test_a_repeat_at_any_shift_needs_more(overlap, found):
     values = np.arange(40.0)  # 20 ** -3 is over 0.5% shared between 40 shifts
     assert len(repeated_stretch(values[:20], values[20 - overlap :][:20])[0]) == found
+
+
+def test_a_shifted_repeat_is_found_by_vote_despite_missing_and_corrected_values():
+    values = np.random.default_rng(1).permutation(300) * 1.0
+    values[190] = np.nan
+    today = values[170:230].copy()
+    today[3] = values[20]  # which votes for another shift
+    old, new = repeated_stretch(values[:200], today)
+    assert (old[0], new[0], len(old)) == (170, 0, 30)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 9])
+def test_little_or_no_variety_on_either_side_proves_nothing(count):
+    flat, varied = np.zeros(count), np.r_[np.zeros(count), 1:40]
+    for saved, today in (
+        (flat, varied),
+        (varied, flat),
+        (flat, np.zeros(600)),
+        (np.zeros(600), flat),
+    ):
+        assert not len(repeated_stretch(saved, today)[0])
+
+
+def test_saved_times_take_today_s_clock_only_if_it_is_theirs():
+    def as_today(saved, *cells):
+        reading = read_series("\n".join(["time,x", *(f"2024-{it},1.5" for it in cells)]).encode())
+        times = as_read_today(stamped(*saved), reading)
+        return None if times is None else times.hour.tolist()
+
+    in_utc, local = ["03-30 11:00Z", "03-31 10:00Z"], ["03-30 12:00+01:00", "03-31 12:00+02:00"]
+    assert as_today(in_utc, *local) == as_today(["03-29 11:00Z", *in_utc], *local)[1:] == [12, 12]
+    assert as_today(in_utc, *in_utc) is as_today(in_utc, "03-31 12:00+02:00") is None
+    assert as_today(in_utc, "03-30 12:00") is as_today(["03-30 12:00"], *local) is None
