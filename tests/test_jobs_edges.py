@@ -567,8 +567,8 @@ def test_labels_that_are_now_known_as_times_are_put_in_order():
 def test_the_lock_waits_as_long_as_it_may_and_removes_only_a_folder_that_it_made():
     Path("old").mkdir()
     for folder in "old", "new":
-        with mock.patch("ssr_sr.jobs._lock._acquire", wraps=_acquire) as acquire:
-            with exclusive(Path(folder, ".lock"), 600, Path(folder)):
-                assert refusal(exclusive(Path(folder, ".lock"), 0, folder).__enter__).remedy
+        lock, spy = Path(folder, ".lock"), mock.patch("ssr_sr.jobs._lock._acquire", wraps=_acquire)
+        with spy as acquire, exclusive(lock, 600, folder):
+            assert refusal(exclusive(lock, 0, folder).__enter__).kind == "state-busy"
         assert 0 < acquire.call_args_list[0].args[1] <= 600
     assert os.listdir() == ["old"]
