@@ -13,6 +13,7 @@ import pytest
 
 from ssr_sr import Cusum, load_stream
 from ssr_sr.base.notes import Refusal, collecting
+from ssr_sr.charts.chart import METHOD_CHANGED
 from ssr_sr.charts.saved import read_state, write_state
 from ssr_sr.jobs import Charted, Job, chart_file
 from ssr_sr.jobs._lock import _acquire, exclusive
@@ -21,6 +22,7 @@ from ssr_sr.jobs._new_rows import Rows
 from ssr_sr.jobs._options import checked, make_chart
 from ssr_sr.jobs._repeats import repeated_stretch
 from ssr_sr.jobs._store import Store, file_stem, key_from_stem
+from ssr_sr.jobs._track import Track
 
 NOISE = np.random.default_rng(0).normal(size=40)
 DAYS = pd.DataFrame({"day": pd.date_range("2024-01-01", periods=40), "x": NOISE})
@@ -555,13 +557,24 @@ def test_a_file_of_empty_values_waits_whole():
     assert (outcome[1].n_new, notes["rows-waiting"].values["count"]) == (0, 2)
 
 
-def test_labels_that_are_now_known_as_times_are_put_in_order():
+@pytest.mark.parametrize("weeks", [[1, 2], [2, 1]])
+def test_labels_that_are_now_known_as_times_are_put_in_order(weeks):
     stream = Cusum(zeta=0.25, limit=4).stream()
     with collecting():
-        stream.extend(pd.Series([2.0, 1.0], ["2024-W02", "2024-W01"]))
+        stream.extend(pd.Series(weeks, [f"2024-W0{week}" for week in weeks]))
     stream.save("s")
     outcome, notes = updated(Job("s", time="week"), b"week,x\n2024-W03,3\n")
-    assert outcome.result.values.tolist() == [1, 2, 3] and "history-sorted" in notes
+    assert outcome.result.values.tolist() == [1, 2, 3]
+    assert ("history-sorted" in notes) == (weeks != sorted(weeks))
+
+
+def test_one_series_of_an_older_method_is_enough_for_a_note():
+    updated(Job("s", by="site", column="x", **QUICK), SITES)
+    tracks = {path: Track.load(path) for path in Path("s").iterdir()}
+    tracks[Path("s/a.json")].method_changed = True
+    with mock.patch.object(Track, "load", tracks.get), collecting() as notes:
+        Job("s").status()
+    assert notes == [METHOD_CHANGED]
 
 
 def test_the_lock_waits_as_long_as_it_may_and_removes_only_a_folder_that_it_made():

@@ -295,3 +295,8 @@ def test_saved_times_take_today_s_clock_only_if_it_is_theirs():
     assert as_today(in_utc, *local) == as_today(["03-29 11:00Z", *in_utc], *local)[1:] == [12, 12]
     assert as_today(in_utc, *in_utc) is as_today(in_utc, "03-31 12:00+02:00") is None
     assert as_today(in_utc, "03-30 12:00") is as_today(["03-30 12:00"], *local) is None
+
+
+def test_runs_stay_short_enough_for_a_short_file_to_have_some():
+    saved = np.random.default_rng(0).integers(0, 2, 70_000) * 1.0  # runs of 16 still meet by chance
+    assert len(repeated_stretch(saved, saved[-30:])[0]) == 30
