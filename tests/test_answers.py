@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ssr_sr import Cusum, Mixture, ShiryaevRoberts, watch
+from ssr_sr import Cusum, Mixture, ShiryaevRoberts, run_each, watch
 from ssr_sr.base.notes import collecting
 from ssr_sr.cli._report import report_html
 from ssr_sr.jobs.outcome import Charted
@@ -257,3 +257,69 @@ def test_a_silent_cycle_is_told_at_the_start_and_after_a_restart():
     keeps = Mixture(period=12, autocorrelated=True)
     assert "cannot alarm for 5 more values" in str(keeps.run(x[:7]))
     assert "silent cycle" not in str(keeps.run(x[: keeps.run(x).alarm.index + 4], restart=True))
+
+
+WEEK = np.array([100, 110, 105, 100, 90, 20, 10])
+
+
+def daily(values):
+    return pd.Series(values, pd.date_range("2024-01-01", periods=len(values)), float)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("days", [5, 7, 30])
+def test_sales_that_stop_have_a_level_of_zero_and_no_cycle_left(days, seed):
+    result = watch(daily(np.r_[np.random.default_rng(seed).poisson(np.tile(WEEK, 20)), [0] * days]))
+    before, now = result.levels
+    assert (now.start, now.value) == (140, 0) and "far above" not in str(result)
+    assert before.value == pytest.approx(result.values[:140].mean(), rel=0.005)
+    assert result.spreads[0].value == pytest.approx(WEEK.mean() ** 0.5, rel=0.2)
+    assert result.spreads[-1].value <= result.spreads[0].value
+
+
+def test_a_cycle_grows_with_the_level_only_if_the_data_say_so():
+    rng, step = np.random.default_rng(0), np.repeat([1, 3], 70)
+    for mean in (np.tile(WEEK, 20) * step, np.tile(WEEK, 20) + 80 * step):
+        result = watch(daily(mean + 3 * rng.normal(size=140)))
+        assert [it.value for it in result.levels] == pytest.approx(
+            mean.reshape(2, 70).mean(1), abs=2
+        )
+        (drawn,) = (it for it in result.plot().axes[0].lines if it.get_label() == "level and cycle")
+        assert np.std(drawn.get_ydata() - mean) < 3
+
+
+def test_a_deep_weekend_lull_has_a_period_of_one_week_and_not_two():
+    rng = np.random.default_rng(0)
+    series = rng.poisson(np.tile([100] * 5 + [20] * 2, (10, 60)))
+    assert {watch(daily(x)).chart.period for x in series} == {7}
+
+
+def test_a_jump_that_has_worn_off_leaves_the_level_where_it_began():
+    result = watch(100 + np.r_[np.zeros(60), 20 - np.arange(60) / 3] + NOISE)
+    assert "cannot be told from where it began" in str(result).splitlines()[0]
+    assert [it.slope < 0 for it in result.levels] == [False, True] and not result.levels[0].slope
+
+
+def test_the_size_of_a_turn_in_a_trend_has_the_alarm_s_sign():
+    alarm = watch(
+        np.r_[np.arange(360), 360 - np.arange(120)] / 2 + np.tile(NOISE, 4), period=1
+    ).alarms[-1]
+    assert alarm.side == "lower" and alarm.size_interval[0] <= alarm.size < 0
+
+
+@pytest.mark.parametrize("least", ["5%", 5])
+def test_a_change_that_is_just_too_small_is_not_rounded_up_to_the_least(least):
+    x = 100 + np.repeat([0, 4.996], 60) + np.resize([0.1, -0.1, 0], 120)
+    assert "4.996 (4.996%) above" in str(watch(x, period=1, min_change=least))
+
+
+def test_a_series_that_has_stopped_reporting_says_when_now_was():
+    assert '"now" is 2024-04-29' in str(watch(daily(np.r_[STEP, [np.nan] * 50])))
+    assert "missing, so" not in str(watch(np.where(np.arange(120) % 3, np.nan, STEP)))
+
+
+def test_a_line_among_many_keeps_the_net_move_apart_from_the_last_and_tells_a_far_out_end():
+    there_and_back = 100 + NOISE + np.repeat([0, -20, -8], 40)
+    text = run_each(watch, {"a": there_and_back, "b": np.r_[100 + STEP[:-2], 0, 0]}).summary()
+    assert re.search(r"a: down \S+ \S+ in all, from \S+ to \S+; steady since position 80", text)
+    assert re.search(r"b: up .* The last two values, 0 and 0, are far below", text)

@@ -113,6 +113,8 @@ def explain_alarm(
             starts, (low, high) = step.intervals(began)
             began = nearest(began, starts) if change is None else began
             size = step.size(began)
+        if step.autocorrelated and step.way * size < 0:  # on a trend, earlier values are no guide
+            size = (low + high) / 2 if step.way * (low + high) > 0 else math.nan
         places = began, min(starts[0], began), max(starts[1], began)
         start, first, last = (int(positions[k - step.earliest]) for k in places)
         known = math.isfinite(size)

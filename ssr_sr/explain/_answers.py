@@ -25,6 +25,8 @@ def _adrift(history: History) -> bool:
 def _compared(say: Phrases, history: History) -> str:
     """Say how far the end of a history is from its origin."""
     change = history.move(history.origin, 0.0)
+    if history.of_spread and not change.after:
+        return "down to none"
     if history.of_spread:
         return (
             f"{say.ratio(change)} times what it was at first" if change.before else "up from none"

@@ -51,6 +51,8 @@ def named(names: Sequence[Hashable]) -> str:
 def size_of(say: Phrases, standing: Standing) -> str:
     """Say which way a level or a spread has moved, and how far."""
     history, change = standing.history, standing.change
+    if history.of_spread and not change.after:
+        return "spread down"
     if history.of_spread:
         return f"spread {say.ratio(change)} times as wide" if change.before else "spread up"
     return f"{'up' if change.side == 'upper' else 'down'} {say.size(history, change)}"
@@ -59,16 +61,20 @@ def size_of(say: Phrases, standing: Standing) -> str:
 def since(say: Phrases, standing: Standing) -> Note:
     """Say since when a change has stood, or has been going on."""
     history, change = standing.history, standing.change
-    if not history.fit.cut.sloped[-1]:
-        return say.since(history.bounds[-2])
-    going = "rising " if history.changes[-1].side == "upper" else "falling "
-    return Note.joined(going, say.since(change.start))
+    if history.fit.cut.sloped[-1]:
+        going = "rising " if history.changes[-1].side == "upper" else "falling "
+        return Note.joined(going, say.since(change.start))
+    if history.wanders:
+        return Note.joined("wandering ", say.since(history.bounds[-2]))
+    return Note.joined("steady " if len(history.changes) > 1 else "", say.since(history.bounds[-2]))
 
 
 def move(say: Phrases, standing: Standing) -> Note:
     """Say how far a series has moved, from what to what, and since when."""
     before, after = say.ends(standing.history, standing.change)
     words = "{size}, from {before} to {after}, {since}"
+    if len(standing.history.changes) > 1 or standing.history.wanders:  # the date is of the last
+        words = "{size} in all, from {before} to {after}; {since}"
     if standing.reported:
         words = "{size}, from the {before} last reported to {after}, {since}"
     found = {"size": size_of(say, standing), "since": since(say, standing)}
@@ -89,7 +95,9 @@ def finding(member: Member) -> Note:
     words = "{move}."
     if member.verdict == "possible":
         words = "Possibly {move}; among this many series, that could be chance."
-    return Note(member.verdict, words, move=move(member.summary.say, member.standing))
+    told = Note(member.verdict, words, move=move(member.summary.say, member.standing))
+    latest = [it for it in member.summary.present if it.kind in ("far-out", "stale")]
+    return Note.joined(told, *(part for it in latest for part in (" ", it)), kind=member.verdict)
 
 # %% ../../nbs/support/explain/fleet.ipynb #656bf2e4
 def _lines(members: Sequence[Member], with_data: bool) -> list[Note]:
@@ -147,9 +155,8 @@ def against_chance(members: Sequence[Member], expected: float) -> list[Note]:
     others = [member for member in members if member.verdict != "changed"]
     count = sum(len(member.summary.facts.alarms) for member in others)
     which = "other " if len(others) < len(members) else ""
-    words = (
-        "The {which}{series:,} series raised {count:#alarm}; chance alone would give about {mean}."
-    )
+    words = "The {which}series" if len(others) == 1 else "The {which}{series:,} series"
+    words += " raised {count:#alarm}; chance alone would give about {mean}."
     if count > expected + CLEAR * math.sqrt(expected) + 1:  # Poisson's standard deviations
         words += " The excess may be brief or small changes, or noise that is not as assumed."
     found = {"which": which, "series": len(others), "count": count, "mean": rounded(expected)}

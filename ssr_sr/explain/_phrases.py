@@ -16,6 +16,7 @@ from ._facts import Facts
 from ._pace import slope_text
 from ._places import Places, rounded
 from ..hindsight.histories import Change, History
+from ..hindsight.relevance import least_change
 
 # %% ../../nbs/support/explain/phrases.ipynb #56724b2a
 class Phrases:
@@ -47,6 +48,8 @@ class Phrases:
     def value(self, history: History, j: int, value: float, beside: float = math.inf) -> str:
         """Write a `value` of stretch j, so that it can be told from the one `beside` it."""
         low, high = history.interval(j)
+        if history.of_spread and low == high:  # none is exact, but the spread beside it is not
+            high = math.inf
         within = min(3 * (high - low), abs(value - beside) or math.inf)
         return rounded(value, math.inf if math.isnan(within) else within)
 
@@ -62,11 +65,14 @@ class Phrases:
     def size(self, history: History, change: Change) -> str:
         """Write how far a level moved, and in percent too where that means something."""
         size, (low, high) = abs(change.after - change.before), history.interval(change.last)
-        text = rounded(size, max(size / 10, 3 * (high - low)))
+        least = least_change(self.facts.min_change, change.before)
+        short = least - size if size < least else math.inf  # it must not be rounded up to that
+        text = rounded(size, min(max(size / 10, 3 * (high - low)), 10 * short))
         percent = self.percent(history, change)
         if percent is None or percent >= 1000:
             return text
-        return f"{text} ({'over 99' if -100 < percent <= -99.5 else rounded(abs(percent))}%)"
+        share = rounded(abs(percent), 1000 * short / change.before)
+        return f"{text} ({'over 99' if -100 < percent <= -99.5 else share}%)"
 
     def percent(self, history: History, change: Change) -> float | None:
         """Return a change in percent; None if the data's zero is not their least."""

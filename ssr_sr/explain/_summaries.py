@@ -10,6 +10,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from ..base.notes import Note, Option, Sentence
 from . import _story as story
 from ._answers import answer, capital
@@ -31,7 +33,17 @@ class Summary:
             self.history = past.spread if facts.design.in_spread else past.level
             self.catches = match_alarms(facts, self.history)
         self.answer, present = answer(self.say, self.catches)
-        self.present = [capital(note) for note in present]
+        self.present = [capital(note) for note in present] + self._stale
+
+    @property
+    def _stale(self) -> list[Note]:
+        """When "now" was, if the values end in a longer gap than any before."""
+        there = np.flatnonzero(~np.isnan(self.facts.values))
+        gaps = np.diff(there, append=len(self.facts.values)) - 1
+        if not len(there) or (count := gaps[-1]) <= gaps[:-1].max(initial=1):
+            return []
+        words = 'The last {count:,} values are missing, so "now" is {at}.'
+        return [Note("stale", words, count=int(count), at=self.say.place(int(there[-1])))]
 
     def doubts(self, doubts: Sequence[Doubt], undermining: bool) -> list[Note]:
         """Word the doubts that undermine the answer, or the others."""

@@ -98,7 +98,8 @@ def _draw_hindsight(axes: Axes, summary: Summary, x: np.ndarray) -> None:
     heights = np.where(sloped, past.level.heights, past.level.path)
     at, heights = x[past.positions], np.clip(heights, -1e300, 1e300)
     if design.period > 1 and not past.cycle_unknown and len(at) <= _MOST_CYCLES * design.period:
-        axes.plot(at, heights + past.cycle, color=style.SKY, linewidth=0.8, label="level and cycle")
+        cycle = past.with_cycle(heights)
+        axes.plot(at, cycle, color=style.SKY, linewidth=0.8, label="level and cycle")
     if design.in_spread or past.spread.changes:
         kept = slice(None, None, len(at) // 5000 + 1)
         middle, reach = heights[kept], np.minimum(past.spread.heights[kept], 1e300)

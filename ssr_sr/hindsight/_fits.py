@@ -14,7 +14,7 @@ import numpy as np
 
 from ._kernels import stretches as loops
 from ._noise import noise_of, season_medians
-from .criterion import Allowances, Partition, best_partition
+from .criterion import Allowances, Partition, best_partition, criterion
 
 # %% ../../nbs/support/hindsight/fits.ipynb #0b496716
 _SHORTFALL = -2 * math.log(1 - math.sqrt(0.9))  # of the true start's cost, nine times in ten
@@ -36,12 +36,16 @@ def fit_lines(
 
 
 class Fit(NamedTuple):
-    """A series less its cycle, the clipped `data` that the criterion saw, and what it chose."""
+    """A series net of its cycle, the clipped `data` that the criterion saw, and what it chose.
+
+    If the cycle is in proportion to the level, the values were divided by its `factors`.
+    """
 
     net: np.ndarray
     data: np.ndarray
     cut: Partition
     fitted: np.ndarray
+    factors: np.ndarray | None = None
 
     @property
     def shocks(self) -> np.ndarray:
@@ -115,9 +119,9 @@ def _fit_net(
     return Fit(net, data, cut, fit_lines(data[0], data[1], times, cut))
 
 # %% ../../nbs/support/hindsight/fits.ipynb #2c538528
-def _cycle(offsets: np.ndarray, seasons: np.ndarray) -> np.ndarray:
-    medians, counts = season_medians(offsets, seasons, len(offsets)), np.bincount(seasons)
-    return medians - (medians / counts[seasons]).sum() / np.count_nonzero(counts)
+def _mean_over_cycle(values: np.ndarray, seasons: np.ndarray) -> float:
+    counts = np.bincount(seasons)
+    return (values / counts[seasons]).sum() / np.count_nonzero(counts)
 
 
 def _moving_mean(values: np.ndarray, length: int) -> np.ndarray:
@@ -127,6 +131,20 @@ def _moving_mean(values: np.ndarray, length: int) -> np.ndarray:
     return means[np.clip(np.arange(len(values)) - length // 2, 0, len(means) - 1)]
 
 
+def _less_cycle(
+    values: np.ndarray, trend: np.ndarray, seasons: np.ndarray, proportional: bool
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return the values net of their cycle about a `trend`, and any factors that divided them."""
+    if proportional and (told := trend > 0).any():
+        ratios = np.where(told, values / trend, np.nan)
+        medians = season_medians(ratios, seasons, len(values))
+        if np.all(medians > 0):  # a season that is mostly 0 says nothing of the level
+            factors = medians / _mean_over_cycle(medians, seasons)
+            return values / factors, factors
+    medians = season_medians(values - trend, seasons, len(values))
+    return values - (medians - _mean_over_cycle(medians, seasons)), None
+
+
 def _fit_level(
     values: np.ndarray,
     times: np.ndarray,
@@ -134,12 +152,16 @@ def _fit_level(
     scales: np.ndarray,
     grain: Grain,
     allow: Allowances,
+    proportional: bool,
 ) -> Fit:
     if seasons is None:
         return _fit_net(values, times, scales, grain, allow)
     trend = _moving_mean(values, int(np.count_nonzero(np.bincount(seasons))))
-    rough = _fit_net(values - _cycle(values - trend, seasons), times, scales, grain, allow)
-    return _fit_net(values - _cycle(values - rough.fitted, seasons), times, scales, grain, allow)
+    for _ in range(2):
+        net, factors = _less_cycle(values, trend, seasons, proportional)
+        fit = _fit_net(net, times, scales, grain, allow)
+        trend = fit.fitted
+    return fit._replace(factors=factors)
 
 # %% ../../nbs/support/hindsight/fits.ipynb #231092f6
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fill (0, 1) evenly, with no seed
@@ -171,7 +193,8 @@ def _fit_spread(level: Fit, seasons: np.ndarray | None, grain: Grain) -> Spread:
     shocks, n = level.shocks, len(level.net)
     logs = _log_sizes(shocks, grain.step)
     cycle: np.ndarray | float = 1.0
-    if seasons is not None and np.var(net := logs - _cycle(logs, seasons)) < np.var(logs):
+    net = logs if seasons is None else _less_cycle(logs, np.zeros(n), seasons, False)[0]
+    if np.var(net) < np.var(logs):
         logs, cycle = net, np.exp(logs - net)
     fit = _fit_net(logs, level.data[2], np.ones(n), Grain(), Allowances(trends=False))
     if len(fit.cut.sloped) > 1:  # the offset steadies the logarithms of calm stretches the most
@@ -182,6 +205,8 @@ def _fit_spread(level: Fit, seasons: np.ndarray | None, grain: Grain) -> Spread:
     shape, counts = np.exp(fit.fitted), np.diff(fit.cut.bounds)
     capped = np.minimum(np.abs(shocks), np.maximum(_CAP * shape * cycle, _JUMPS * grain.jump))
     squares = np.array([capped / shape, np.broadcast_to(cycle, n)]) ** 2
+    if level.factors is not None:  # so that it is the spread of the values themselves
+        squares *= level.factors**2
     variances = np.divide(*np.add.reduceat(squares, fit.cut.bounds[:-1], axis=1))
     return Spread(fit, shape * np.repeat(np.sqrt(variances), counts), cycle)
 
@@ -198,11 +223,14 @@ def _choices(fit: Fit) -> np.ndarray:
     return 1 / chances
 
 
+def _floored(sds: np.ndarray, grain: Grain) -> np.ndarray:
+    rounding = grain.step / math.sqrt(12)  # Sheppard's
+    return np.maximum(sds, max(rounding, _CALMEST * sds.max(), _TINY))
+
+
 def _scales(spread: Spread, grain: Grain) -> np.ndarray:
     """Return each value's spread over the mean. Next to a change, the wider one counts."""
-    sds = spread.sds * spread.cycle
-    rounding = grain.step / math.sqrt(12)  # Sheppard's
-    sds = np.maximum(sds, max(rounding, _CALMEST * sds.max(), _TINY))
+    sds = _floored(spread.sds * spread.cycle, grain)
     for _ in range(loops.SHORTEST if sds.min() < sds.max() else 0):
         sds[1:] = np.maximum(sds[1:], sds[:-1])
         sds[:-1] = np.maximum(sds[1:], sds[:-1])
@@ -218,12 +246,15 @@ def fit_whole(values: np.ndarray, times: np.ndarray) -> tuple[Fit, Spread]:
     return level, Spread(sizes, sd * ones, 1.0)
 
 
-def fit_both(
-    values: np.ndarray, times: np.ndarray, seasons: np.ndarray | None, grain: Grain
+def _in_turn(
+    values: np.ndarray,
+    times: np.ndarray,
+    seasons: np.ndarray | None,
+    grain: Grain,
+    proportional: bool,
 ) -> tuple[Fit, Spread]:
-    """Fit the level and the spread in turn, to finite values whose noise is of the order of 1."""
     scales, allow = np.ones(len(values)), Allowances()
-    level = _fit_level(values, times, seasons, scales, grain, allow)
+    level = _fit_level(values, times, seasons, scales, grain, allow, proportional)
     spread = _fit_spread(level, seasons, grain)
     for _ in range(2):
         before, scales = scales, _scales(spread, grain)
@@ -231,9 +262,40 @@ def fit_both(
             break
         if len(spread.fit.cut.sloped) > 1:
             allow = Allowances(choices=_choices(spread.fit), trends=False)
-        cut, level = level.cut, _fit_level(values, times, seasons, scales, grain, allow)
+        cut, level = (
+            level.cut,
+            _fit_level(values, times, seasons, scales, grain, allow, proportional),
+        )
         same = np.array_equal(cut.bounds, level.cut.bounds) and cut.phi == level.cut.phi
         if same and np.array_equal(cut.sloped, level.cut.sloped):
             break
         spread = _fit_spread(level, seasons, grain)
     return level, spread
+
+
+def _deviance(level: Fit, spread: Spread, grain: Grain) -> float:
+    """Return -2 log-likelihood of normal shocks in the values' own units, plus the penalties."""
+    factors = 1 if level.factors is None else level.factors
+    sds = _floored(spread.sds * spread.cycle * factors, grain)
+    squares = np.minimum(np.abs(level.shocks * factors / sds), _CAP) ** 2
+    n, cuts = len(sds), (level.cut, spread.fit.cut)
+    penalties = sum(it.score - criterion(n, it.variance, 0, 0) for it in cuts)
+    return float(np.sum(squares + 2 * np.log(sds)) + penalties)
+
+
+def _ends_noisy(level: Fit, spread: Spread, seasons: np.ndarray) -> bool:
+    """Say whether the spread ends wider than usual, or the last cycle holds a far larger shock."""
+    period = np.count_nonzero(np.bincount(seasons))
+    sizes = np.abs(level.shocks / spread.cycle)[-period:]
+    return bool(max(spread.sds[-1], sizes.max() / _REACH) > np.median(spread.sds))
+
+
+def fit_both(
+    values: np.ndarray, times: np.ndarray, seasons: np.ndarray | None, grain: Grain
+) -> tuple[Fit, Spread]:
+    """Fit the level and the spread in turn, to finite values whose noise is of the order of 1."""
+    added = _in_turn(values, times, seasons, grain, False)
+    if seasons is None or values.min() < 0 or not _ends_noisy(*added, seasons):
+        return added
+    both = added, _in_turn(values, times, seasons, grain, True)
+    return min(both, key=lambda it: _deviance(*it, grain))

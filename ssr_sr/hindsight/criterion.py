@@ -164,4 +164,10 @@ def best_partition(data: np.ndarray, allow: Allowances | None = None) -> Partiti
     if not trends or len(best.sloped) == 1:
         return best
     lines = cheapest(data, best.phi, max(best.variance, coarse), choices, trend=True)
-    return min(best, scored(*lines), key=lambda it: it.score)
+    if (trend := scored(*lines)).score < best.score:
+        best = trend
+    if not best.sloped.all():
+        return best
+    sums = stretch_sums(data, best.bounds, best.phi)  # a slope must earn even its lower penalty
+    gains = (sums[loops.FLAT] - sums[loops.LINE]) / best.variance
+    return scored(best.bounds, gains > per_slope(n, best.phi, trend=True))

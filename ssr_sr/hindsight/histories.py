@@ -242,10 +242,11 @@ class History:
     def shifted(self) -> np.ndarray:
         """Whether each stretch ends clearly away from the `origin`."""
         shifted = self._apart[1].copy()
-        for change in self.changes if self._from_first else []:
+        changes = self.changes if self._from_first else []
+        for change, following in zip(changes, [*changes[1:], None], strict=False):
             if change.side != self.changes[0].side:
                 break
-            stop = change.last + (2 if change.gradual else 1)  # a slope carries into the next
+            stop = following.first if following else None
             reached = slice(change.first, stop)  # by moves that all went one way
             shifted[reached] |= (self.ends[1, reached] > self.origin) == (change.side == "upper")
         if self.of_spread:  # a change of shape moves the logarithms, and may leave the spread

@@ -81,6 +81,14 @@ class Hindsight:
         return self.fit.net - self.fit.fitted
 
     @property
+    def _factors(self) -> np.ndarray | float:
+        return 1.0 if self.fit.factors is None else self.fit.factors
+
+    def with_cycle(self, heights: np.ndarray) -> np.ndarray:
+        """Put the cycle back on the level's `heights`."""
+        return heights + self.cycle if self.fit.factors is None else heights * self.fit.factors
+
+    @property
     def cycle(self) -> np.ndarray:
         """What each value owes to its season, in the data's units."""
         return (self._scaled - self.fit.net) * self.unit
@@ -126,16 +134,18 @@ class Hindsight:
             counts = np.diff(fit.cut.bounds)
             mostly_wild = np.add.reduceat(kept, fit.cut.bounds[:-1]) < counts / 2
             kept[np.repeat(mostly_wild, counts)] = 1  # then they are the level
-            heights = fit_lines(fit.net, kept, fit.data[2], fit.cut)
+            heights = fit_lines(fit.net, kept * self._factors, fit.data[2], fit.cut)
             margins = standard_errors(fit, np.where(kept, fit.net, heights))[1] * self.unit
             if not np.abs((fit.net - heights) * kept).max() > _DUST:  # there is no noise
                 margins *= 0
             heights = np.where(np.abs(heights) < _HUGE / 2, heights, heights * math.inf) * self.unit
+            extremes, sloped = (self.values.min(), self.values.max()), fit.cut.sloped.repeat(counts)
+            heights = np.where(sloped, heights, np.clip(heights, *extremes))  # a cycle may mislead
             median = None if self.median is None else (self.median, self.median / self.unit)
             phi = fit.cut.phi
             wandering = (phi >= _WANDERING) & (counts * (1 - phi) / (1 + phi) < _FEW_INDEPENDENT)
             path = np.where(np.repeat(wandering, counts) * kept, fit.net * self.unit, heights)
-            path = np.clip(path, self.values.min(), self.values.max())  # a line may overshoot
+            path = np.clip(path, *extremes)  # a line may overshoot
             shape: Any = {"opening": self.period, "path": path, "wanders": bool(wandering[-1])}
             return History(fit, heights, margins, self.length, median, **shape)
 
@@ -144,7 +154,7 @@ class Hindsight:
         """The history of the standard deviation about the level."""
         fit, sds, cycle = self._spread
         with np.errstate(all="ignore"):
-            sds = sds * math.sqrt(np.mean(np.square(cycle)))
+            sds = sds * math.sqrt(np.mean(np.square(cycle * self._factors)))
             if self.fit.cut.phi:  # memory makes the values range further than their shocks
                 clipped = self.fit._replace(net=self.fit.data[0])
                 sds *= np.nan_to_num(np.std(clipped.net - clipped.fitted) / np.std(clipped.shocks))

@@ -90,7 +90,8 @@ def _criterion(
     seen = int(np.count_nonzero(np.bincount(seasons)))
     if n < seen * _FEWEST_CYCLES:
         return math.inf
-    swings = _winsorised(less_moving_average(values, seen))
+    whole_swings = less_moving_average(values, seen)
+    swings = _winsorised(whole_swings)
     pattern = _group_means(swings, seasons)
     noise = swings - pattern[seasons]
     if noise @ noise / (n - seen) >= (1 - _LEAST_SHARE) * (swings @ swings) / (n - 1):
@@ -102,7 +103,9 @@ def _criterion(
         return math.inf
     if not by_calendar and not _keeps_its_length(swings, slots, period):
         return math.inf
-    rest = values - pattern[seasons]
+    rest = (
+        values - _group_means(whole_swings, seasons)[seasons]
+    )  # winsorising cuts a deep lull short
     innovations = _whitened(rest - rest.mean(), rest - rest.mean())
     return n * math.log(max(np.mean(innovations**2), 1e-20)) + seen * math.log(n)
 
