@@ -14,7 +14,7 @@ import numpy as np
 
 from ._kernels import stretches as loops
 from ._noise import noise_of, season_medians
-from .criterion import Allowances, Partition, best_partition, criterion
+from .criterion import Allowances, Partition, best_partition, per_step
 
 # %% ../../nbs/support/hindsight/fits.ipynb #0b496716
 _SHORTFALL = -2 * math.log(1 - math.sqrt(0.9))  # of the true start's cost, nine times in ten
@@ -273,21 +273,14 @@ def _in_turn(
     return level, spread
 
 
-def _deviance(level: Fit, spread: Spread, grain: Grain) -> float:
-    """Return -2 log-likelihood of normal shocks in the values' own units, plus the penalties."""
+_LATEST_CYCLES = 3  # the fewest in which a cycle can be seen
+
+
+def _deviances(level: Fit, spread: Spread, grain: Grain) -> np.ndarray:
+    """Return -2 log-likelihood of each shock, as a normal one in the values' own units."""
     factors = 1 if level.factors is None else level.factors
     sds = _floored(spread.sds * spread.cycle * factors, grain)
-    squares = np.minimum(np.abs(level.shocks * factors / sds), _CAP) ** 2
-    n, cuts = len(sds), (level.cut, spread.fit.cut)
-    penalties = sum(it.score - criterion(n, it.variance, 0, 0) for it in cuts)
-    return float(np.sum(squares + 2 * np.log(sds)) + penalties)
-
-
-def _ends_noisy(level: Fit, spread: Spread, seasons: np.ndarray) -> bool:
-    """Say whether the spread ends wider than usual, or the last cycle holds a far larger shock."""
-    period = np.count_nonzero(np.bincount(seasons))
-    sizes = np.abs(level.shocks / spread.cycle)[-period:]
-    return bool(max(spread.sds[-1], sizes.max() / _REACH) > np.median(spread.sds))
+    return np.minimum(np.abs(level.shocks * factors / sds), _CAP) ** 2 + 2 * np.log(sds)
 
 
 def fit_both(
@@ -295,7 +288,12 @@ def fit_both(
 ) -> tuple[Fit, Spread]:
     """Fit the level and the spread in turn, to finite values whose noise is of the order of 1."""
     added = _in_turn(values, times, seasons, grain, False)
-    if seasons is None or values.min() < 0 or not _ends_noisy(*added, seasons):
+    cuts = added[0].cut, added[1].fit.cut
+    steady = all(it.sloped.tolist() == [False] and not it.phi for it in cuts)
+    if seasons is None or steady or values.min() < 0:
         return added
-    both = added, _in_turn(values, times, seasons, grain, True)
-    return min(both, key=lambda it: _deviance(*it, grain))
+    scaled = _in_turn(values, times, seasons, grain, True)
+    gains = _deviances(*added, grain) - _deviances(*scaled, grain)
+    latest = gains[-_LATEST_CYCLES * np.count_nonzero(np.bincount(seasons)) :]
+    widens = added[1].sds[-1] > np.median(added[1].sds)  # which may be only the cycle's doing
+    return scaled if latest.sum() > per_step(len(values)) or (widens and gains.sum() > 0) else added
