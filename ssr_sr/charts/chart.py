@@ -334,7 +334,7 @@ class Chart(ABC):
         if self.shift and self.detect == "scale":
             parts.append(f"aimed at a ratio of {self.shift:.4g}")
         elif self.shift:
-            unit = self.unit.removesuffix("s") if self.shift == 1 else self.unit
+            unit = str(self.unit).removesuffix("s") if self.shift == 1 else self.unit
             parts.append(f"aimed at a shift of {self.shift:.4g} {unit}")
         if self.period > 1:
             parts.append(f"with a period of {self.period:,}")
