@@ -323,3 +323,9 @@ def test_a_line_among_many_keeps_the_net_move_apart_from_the_last_and_tells_a_fa
     text = run_each(watch, {"a": there_and_back, "b": np.r_[100 + STEP[:-2], 0, 0]}).summary()
     assert re.search(r"a: down \S+ \S+ in all, from \S+ to \S+; steady since position 80", text)
     assert re.search(r"b: up .* The last two values, 0 and 0, are far below", text)
+
+
+def test_an_infinite_value_in_a_growing_cycle_spoils_no_p_value():
+    x = np.tile(WEEK, 17) * np.repeat([1e280, 1e284], [60, 59]) * (1 + 0.05 * NOISE[:119])
+    x[9] = np.inf
+    assert run_each(lambda it: watch(it, period=7), {"a": x, "b": NOISE}).changed == ["a"]

@@ -62,7 +62,7 @@ def _lognormal_p(past: Hindsight, in_spread: bool) -> float:
     bend = 1 / (middle - low) - 1 / (high - middle)
     if not (np.isfinite(bend) and bend):  # coarse values, or nothing to straighten
         return 0.0
-    values = past.values - past.cycle
+    values = past.fit.net * past.unit
     centre = np.median(values)
 
     def straightened(x: Any) -> Any:
@@ -131,7 +131,7 @@ def p_value(past: Hindsight, standing: Standing, in_spread: bool = False) -> flo
     normal = 2 * len(past.values) * float(ndtr(-standing.change.strength))
     if not standing.reported:
         normal = max(_normal_p(past, history), _lognormal_p(past, in_spread))
-    values = past.values - past.cycle
+    values = past.fit.net * past.unit
     ranked = _rank_p(np.abs(values - np.median(values)) if history.of_spread else values, standing)
     if history.of_spread and len(past.level.bounds) + past.fit.cut.sloped.sum() > 2:
         residual = max(_rank_p(history.fit.net, standing), _normal_p(past, past.level))
