@@ -119,6 +119,11 @@ def _fit_net(
     return Fit(net, data, cut, fit_lines(data[0], data[1], times, cut))
 
 # %% ../../nbs/support/hindsight/fits.ipynb #2c538528
+_SETTLED = (
+    0.05  # standard deviations; a cycle that moves less adds a quarter percent to the variance
+)
+
+
 def _mean_over_cycle(values: np.ndarray, seasons: np.ndarray) -> float:
     counts = np.bincount(seasons)
     return (values / counts[seasons]).sum() / np.count_nonzero(counts)
@@ -157,11 +162,12 @@ def _fit_level(
     if seasons is None:
         return _fit_net(values, times, scales, grain, allow)
     trend = _moving_mean(values, int(np.count_nonzero(np.bincount(seasons))))
-    for _ in range(2):
-        net, factors = _less_cycle(values, trend, seasons, proportional)
-        fit = _fit_net(net, times, scales, grain, allow)
-        trend = fit.fitted
-    return fit._replace(factors=factors)
+    net, factors = _less_cycle(values, trend, seasons, proportional)
+    rough = _fit_net(net, times, scales, grain, allow)._replace(factors=factors)
+    net, factors = _less_cycle(values, rough.fitted, seasons, proportional)
+    if np.abs((net - rough.net) / scales).max() < _SETTLED * math.sqrt(rough.cut.variance):
+        return rough
+    return _fit_net(net, times, scales, grain, allow)._replace(factors=factors)
 
 # %% ../../nbs/support/hindsight/fits.ipynb #231092f6
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fill (0, 1) evenly, with no seed

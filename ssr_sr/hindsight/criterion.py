@@ -152,6 +152,7 @@ def best_partition(data: np.ndarray, allow: Allowances | None = None) -> Partiti
     jitter = float(np.mean(data[1, 1:] * np.diff(data[0]) ** 2)) / 2
     starts = [(phi, max((1 + phi) * jitter + hidden, least)) for phi in memories if phi < whole.phi]
     tried: list[tuple[float, float]] = []
+    reached: list[list[int]] = []
     coarse = step**2 / 4  # the most variance that two values a step apart can have
     for phi, variance in [(whole.phi, whole.variance), *starts]:
         while not any(phi == p and abs(variance / v - 1) < _SAME for p, v in tried):
@@ -160,14 +161,16 @@ def best_partition(data: np.ndarray, allow: Allowances | None = None) -> Partiti
                 found.append(scored(*cheapest(data, phi, variance, choices, int(long))))
             found.append(scored(*cheapest(data, phi, max(variance, coarse), choices)))
             phi, variance = found[-1].phi, found[-1].variance
+        reached.append(found[-1].bounds.tolist())
+        if len(reached) == 2 and reached[0] == reached[1]:
+            break  # the highest guess and the lowest agree, so those between them would
     best = min(found, key=lambda it: it.score)
     if not trends or len(best.sloped) == 1:
         return best
     lines = cheapest(data, best.phi, max(best.variance, coarse), choices, trend=True)
-    if (trend := scored(*lines)).score < best.score:
-        best = trend
-    if not best.sloped.all():
-        return best
-    sums = stretch_sums(data, best.bounds, best.phi)  # a slope must earn even its lower penalty
-    gains = (sums[loops.FLAT] - sums[loops.LINE]) / best.variance
-    return scored(best.bounds, gains > per_slope(n, best.phi, trend=True))
+    best = min(best, scored(*lines), key=lambda it: it.score)
+    if best.sloped.all():  # each line must still earn its lower penalty
+        sums = stretch_sums(data, best.bounds, best.phi)
+        gains = (sums[loops.FLAT] - sums[loops.LINE]) / best.variance
+        return scored(best.bounds, gains > per_slope(n, best.phi, trend=True))
+    return best
