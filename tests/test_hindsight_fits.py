@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from scipy import optimize, signal, stats
+from scipy import ndimage, optimize, signal, stats
 
 from ssr_sr.hindsight import _fits as fits
 from ssr_sr.hindsight import multiplicity
 from ssr_sr.hindsight._intervals import Step
-from ssr_sr.hindsight._kernels import starts
+from ssr_sr.hindsight._kernels import starts, stretches
 from ssr_sr.hindsight.criterion import (
     Allowances,
     best_partition,
@@ -27,7 +27,7 @@ MEMORY = signal.lfilter([1], [1, -0.5], NOISE)
 
 
 def as_data(x):
-    return np.array([x, np.ones(len(x)), TIME[: len(x)]])
+    return np.array([x, np.ones(len(x)), np.arange(len(x))])
 
 
 def regression(x, sloped=False, phi=0.0):
@@ -381,3 +381,142 @@ def test_an_unknown_median_is_fitted_and_a_known_one_is_not():
 def test_a_change_of_just_the_least_size_matters():
     past = Hindsight(np.repeat([0.1, 0.3], 20))
     assert [standing_changes(past, min_change=it)[0].matters for it in (0.2, 0.2001)] == [1, 0]
+
+
+def test_the_running_median_is_scipy_s():
+    found = np.empty(400)
+    stretches.running_median(NOISE, np.empty(stretches.WINDOW), found)
+    np.testing.assert_array_equal(found, ndimage.median_filter(NOISE, 7, mode="mirror"))
+
+
+def test_no_stretch_is_shorter_than_three_nor_any_line_than_six():
+    bounds, sloped = cheapest(as_data(NOISE), 0.0, 1e-3)
+    assert np.diff(bounds).min() == 3 and np.diff(bounds)[sloped].min(initial=6) >= 6
+
+
+def test_a_trend_is_tried_only_if_it_is_allowed():
+    data = as_data(NOISE[:300] + TIME[:300] / 150 + 2.5 * (TIME[:300] >= 150))
+    assert best_partition(data).sloped.tolist() == [True, True]
+    assert not best_partition(data, Allowances(trends=False)).sloped.all()
+
+
+def test_close_steps_are_not_lost_to_a_high_guess_at_the_noise():
+    heights = np.repeat([0, 3, 0, 3, 6], [100, 15, 15, 15, 15])
+    series = np.random.default_rng(1).normal(size=(40, 160)) + heights
+    assert sum(len(best_partition(as_data(x)).sloped) == 5 for x in series) >= 35
+
+
+@pytest.mark.parametrize("size", [0.01, 1, 100])
+def test_rare_events_make_a_stretch_only_when_their_rate_changes(size):
+    draws = np.random.default_rng(1).random((10, 800))
+    allow = Allowances(step=size)
+    for rates, count in ((np.full(800, 0.03), 1), (np.repeat([0.01, 0.2], 400), 2)):
+        found = [best_partition(as_data(size * (it < rates)), allow) for it in draws]
+        assert sum(len(it.sloped) == count for it in found) >= 9
+
+
+def test_a_proportional_cycle_is_divided_out_and_its_likelihood_is_in_the_values_units():
+    seasons, factors = np.arange(400) % 4, np.resize([0.2, 0.8, 1.4, 1.6], 400)
+    level = np.where(TIME < 300, 50.0, 200)
+    net, found = fits._less_cycle(level * factors, level, seasons, True)
+    np.testing.assert_allclose([net, found], [level, factors])
+    assert fits._less_cycle(level * (factors > 0.5), level, seasons, True)[1] is None
+    fit, spread = fits.fit_both(factors * (level + NOISE), TIME, seasons, fits.Grain())
+    assert fit.cut.bounds.tolist() == [0, 300, 400] and fit.factors is not None
+    expected = np.mean(NOISE**2 + 2 * np.log(factors))
+    assert fits._deviances(fit, spread, fits.Grain()).mean() == pytest.approx(expected, abs=0.15)
+    assert (
+        fits.fit_both(50 * factors + level + NOISE, TIME, seasons, fits.Grain())[0].factors is None
+    )
+
+
+def test_a_cycle_that_has_grown_a_little_is_not_told_as_a_wider_spread():
+    seasons = np.arange(210) % 7
+    means = np.array([100, 110, 105, 100, 90, 20, 10])[seasons] * np.repeat([1, 1.3], [140, 70])
+    series = np.random.default_rng(1).poisson(means, (20, 210))
+    assert sum(Hindsight(1.0 * x, seasons).spread.last for x in series) <= 2
+
+
+def test_with_memory_a_start_is_doubted_as_its_jump_disagrees_with_what_follows():
+    before, after = np.zeros((2, 2, 41))
+    after[1], found = 3.0, np.empty((3, 39))
+    values = np.full(40, 6.0)
+    values[20] = 16
+    starts.weigh_starts(values, before, after, 1, False, 2.0, 0.5, 1, found)
+
+    def plain(k):
+        early, late = 2 / k, 2 / (39 - k)
+        slack = late + 0.25 * early + 0.25
+        misfit = 1 + (3 - 0.5 * values[k]) ** 2 / slack / 5  # Student's t5
+        weight = math.sqrt(early * late / slack) * misfit**-3
+        trusts = np.array([1 / (2 + early) / misfit, 0.25 / (early + late)])
+        return weight, np.average([values[k], 6], weights=trusts)
+
+    assert found[0, 19] / found[0, 9] == pytest.approx(plain(20)[0] / plain(10)[0])
+    assert found[1, 19] == pytest.approx(plain(20)[1])
+
+
+def test_a_size_s_interval_covers_nine_times_in_ten_even_from_few_values():
+    series = np.random.default_rng(1).normal(size=(400, 8)) + 9 * (TIME[:8] >= 4)
+    bounds = np.array([Step(x, 1).intervals(4).size for x in series])
+    assert np.mean((bounds[:, 0] < 9) & (bounds[:, 1] > 9)) > 0.9 - 0.015
+
+
+def test_a_step_in_spread_is_measured_about_the_calm_part_s_centre():
+    x = np.r_[NOISE[:200], 30 + 8 * NOISE[200:]].round(1)
+    assert Step(x, 1, in_spread=True).intervals(200).size[0] > 25
+    coarse = (NOISE * np.repeat([1, 3], 200)).round()
+    low, high = Step(coarse, 1, known_median=True, in_spread=True).intervals(200).size
+    assert 2.2 < low < 3 < high
+
+
+def test_a_last_shock_under_memory_is_measured_from_the_value_before():
+    x = signal.lfilter([1], [1, -0.9], np.r_[NOISE[:200], 7])
+    assert Hindsight(x).far_out == 1 and Hindsight(np.r_[x, 0.9 * x[-1] + 7]).far_out == 2
+    assert Hindsight(np.r_[x[:-1], x[-2] + 2]).far_out == 0
+
+
+def test_a_wild_value_is_no_part_of_a_wandering_level_s_path():
+    x = NOISE.cumsum()
+    x[50] = 1e4
+    past = Hindsight(x * 1e-9)
+    assert past.level.wanders and past.level.path.max() < 1e-7 and 0.5e-9 < 2 * past.unit < 2e-9
+
+
+def test_a_slope_s_strength_is_its_rise_in_standard_errors():
+    (change,) = Hindsight(5 * NOISE + TIME / 10).level.changes
+    assert change.strength == pytest.approx(40 / (5 * math.sqrt(12 / 400)), rel=0.2)
+
+
+def test_a_short_series_has_student_s_wider_interval():
+    history = Hindsight(np.r_[TIME[:8], [-50] * 4] * 9 + NOISE[:12]).level
+    assert history.fit.cut.sloped.tolist() == [True, False]
+    width = np.ptp(history.interval(1)) / 2 / history.margins[1]
+    assert width == pytest.approx(stats.t.ppf(0.95, 12 - 3), rel=1e-3)
+
+
+def test_a_rise_of_several_lines_is_dated_from_its_start():
+    history = Hindsight(np.exp(TIME / 80) + 0.2 * NOISE).level
+    assert history.last > 1 and history.standing.start == history.changes[-1].start
+    assert history.standing.start < history.bounds[-2] and not history.targeted
+
+
+def test_steps_that_all_went_one_way_leave_the_level_shifted():
+    history = Hindsight(NOISE.cumsum() + 12 * (TIME >= 300) + 9).level
+    assert [it.side for it in history.changes] == ["upper"]
+    assert history.shifted[1] == (history.ends[1, 1] > history.origin)
+
+
+def test_discoveries_are_benjamini_and_hochberg_s():
+    p_values = np.random.default_rng(1).random(50) ** 3
+    expected = stats.false_discovery_control(p_values) <= 0.1
+    assert 5 < expected.sum() < 45
+    np.testing.assert_array_equal(multiplicity.discoveries(p_values), expected)
+
+
+def test_a_move_from_a_report_pays_for_its_date_and_a_spread_may_come_from_none():
+    past = Hindsight(NOISE)
+    now, error = present(past.level)
+    (moved,) = standing_changes(past, reported={"level": (now - 3.2 * math.hypot(error, 1), 1)})
+    assert multiplicity.p_value(past, moved) == pytest.approx(min(4 * 400 * stats.norm.sf(3.2), 1))
+    assert standing_changes(past, reported={"spread": (0.0, 0.1)})[0].change.strength == math.inf

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import signal, stats
+from scipy import optimize, signal, stats
 
 from ssr_sr.hindsight import _noise as noise
 from ssr_sr.hindsight import rank_tests
@@ -219,3 +219,45 @@ def test_a_run_of_the_commonest_value_is_judged_by_how_often_neighbours_tie():
 
 def test_skew_that_chance_could_give_is_not_doubted():
     assert sum(faults(x).longer_tail() is not None for x in NOISE.reshape(80, 50)) <= 2
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_period_is_found_exactly_when_its_f_test_passes(seed):
+    def chance(x):
+        centred = x - x.mean()
+        white = centred[1:] - centred[:-1] * (centred[1:] @ centred[:-1]) / (centred @ centred)
+        f = stats.f_oneway(*(white[start::3] for start in range(3))).statistic
+        return stats.f.sf(f * 55 / 56, 2, 55) - 0.004 / 20  # twenty periods share the chance
+
+    def series(height):
+        return 9 + 5 * (NOISE[60 * seed :][:60] + height * (TIME[:60] % 3 == 0))
+
+    height = optimize.brentq(lambda it: chance(series(it)), 0.3, 4)
+    assert find_period(series(0.98 * height), TIME[:60]) is None
+    assert find_period(series(1.02 * height), TIME[:60]).period == 3
+
+
+def test_a_cycle_that_is_lost_for_its_last_third_is_not_steady():
+    time = TIME[:600]
+    swings = np.sin(2 * np.pi * time / 20 + 2 * (time >= 400))
+    assert not steady._keeps_its_length(swings, time, 20)
+
+
+def test_a_cycle_is_found_in_any_units_and_among_ties():
+    x = NOISE[:140] + 4 * (TIME[:140] % 7 == 0)
+    for values in (x, 1e-20 * x, 1e307 * x, x.round()):
+        assert steady.steady_period(values, TIME[:140]) == 7
+    assert steady._median(x) == np.median(x)
+    assert steady.steady_period(x + 5 * (TIME[:140] % 14 == 3), TIME[:140], [7, 14]) == 14
+    assert not list(steady._candidates(np.zeros(140), TIME[:140], 20))
+    assert 7 in steady._candidates(np.resize([1.0, 0, 0, 0, 0, 0, -1], 140), TIME[:140], 20)
+
+
+def test_too_few_values_have_only_infinite_outliers():
+    assert gross_outliers(np.r_[NOISE[:9], 1e9, np.inf], 1).tolist() == [10]
+
+
+def test_a_wrong_median_needs_the_signs_to_agree():
+    x = 50 + np.array([4.0, 4.1, 3.9, 4.05, 3.95, 4.02])
+    assert never_on_target(Hindsight(x, median=50)) and never_on_target(Hindsight(x, median=58))
+    assert not never_on_target(Hindsight(x[:4], median=50))
