@@ -520,3 +520,43 @@ def test_a_move_from_a_report_pays_for_its_date_and_a_spread_may_come_from_none(
     (moved,) = standing_changes(past, reported={"level": (now - 3.2 * math.hypot(error, 1), 1)})
     assert multiplicity.p_value(past, moved) == pytest.approx(min(4 * 400 * stats.norm.sf(3.2), 1))
     assert standing_changes(past, reported={"spread": (0.0, 0.1)})[0].change.strength == math.inf
+
+
+def test_one_negative_value_rules_out_a_proportional_cycle():
+    x = np.resize([0.2, 0.8, 1.4, 1.6], 400) * (np.where(TIME < 300, 50.0, 200) + NOISE)
+    x[8] = -1
+    assert Hindsight(x, np.arange(400) % 4).fit.factors is None
+
+
+def test_a_noisy_stretch_is_clipped_at_its_own_spread():
+    scales = np.repeat([0.2, 1.8], 200)
+    fit = fits._fit_net(NOISE * scales, TIME, scales, fits.Grain(), Allowances())
+    assert np.mean(fit.data[0] != NOISE * scales) < 0.03
+
+
+def test_plausible_starts_do_not_depend_on_the_units():
+    fit = Hindsight(NOISE[:120] + 1.8 * (TIME[:120] >= 60)).fit
+    larger = fit._replace(
+        data=fit.data * [[9], [1], [1]], cut=fit.cut._replace(variance=81 * fit.cut.variance)
+    )
+    assert larger.starts(1) == fit.starts(1)
+
+
+def test_a_spread_about_a_changing_level_is_also_ranked_by_its_residuals(monkeypatch):
+    past = Hindsight(
+        NOISE * np.repeat([1, 6], 200) + 300 * (abs(TIME - 100) < 99) + 300 * (TIME > 300)
+    )
+    spread = next(it for it in standing_changes(past) if it.what == "spread")
+    distances = np.abs(past.values - np.median(past.values))
+    by_values = multiplicity._rank_p(distances, spread)
+    by_residuals = multiplicity._rank_p(past.spread.fit.net, spread)
+    monkeypatch.setattr(multiplicity, "_normal_p", lambda *_: 0.0)  # leave only the ranks
+    monkeypatch.setattr(multiplicity, "_lognormal_p", lambda *_: 0.0)
+    found = multiplicity.p_value(past, spread, in_spread=True)
+    assert by_values != by_residuals
+    assert found == pytest.approx(2 * min(by_values, by_residuals), abs=0, rel=1e-9)
+
+
+def test_a_level_with_no_noise_but_an_outlier_is_exact():
+    (level,) = Hindsight(np.where(TIME == 50, 1e6, 3 + TIME / 7)).level.stretches
+    assert level.interval[0] == level.interval[1]

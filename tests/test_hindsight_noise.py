@@ -261,3 +261,11 @@ def test_a_wrong_median_needs_the_signs_to_agree():
     x = 50 + np.array([4.0, 4.1, 3.9, 4.05, 3.95, 4.02])
     assert never_on_target(Hindsight(x, median=50)) and never_on_target(Hindsight(x, median=58))
     assert not never_on_target(Hindsight(x[:4], median=50))
+
+
+def test_skew_must_be_large_in_a_long_series_and_clearer_under_memory():
+    draws = np.random.default_rng(1).normal(size=20_000)
+    slight = draws + 0.02 * draws**2
+    assert rank_tests.least_misfit(slight)[0] > 8 and not faults(slight).longer_tail()
+    slow = autoregression(draws.reshape(40, 500), 0.95)
+    assert sum(faults(x).longer_tail() is not None for x in slow) <= 1
