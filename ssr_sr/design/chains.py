@@ -144,9 +144,8 @@ class Chain(ABC):
             for _ in range(repeats):
                 rest = time + leap @ rest
             tables.append(rest)
-        return np.array([*(stage.start for stage in stages), self._walk.end]), np.array(
-            tables[::-1]
-        )
+        starts = [*(stage.start for stage in stages), self._walk.end]
+        return np.array(starts), np.array(tables[::-1])
 
     def remaining(self, level: np.ndarray, done: np.ndarray) -> np.ndarray:
         """Return the mean wait for an alarm, from `level` after `done` observations."""

@@ -17,20 +17,15 @@ from ..hindsight.levels import Hindsight
 from ..hindsight.relevance import Standing
 
 # %% ../../nbs/support/explain/answers.ipynb #53060355
-def _adrift(history: History) -> bool:
-    """Say whether the level now wanders, with no slope."""
-    return history.wanders and not history.fit.cut.sloped[-1]
-
-
 def _compared(say: Phrases, history: History) -> str:
     """Say how far the end of a history is from its origin."""
     change = history.move(history.origin, 0.0)
     if history.of_spread and not change.after:
         return "down to none"
+    if history.of_spread and not change.before:
+        return "up from none"
     if history.of_spread:
-        return (
-            f"{say.ratio(change)} times what it was at first" if change.before else "up from none"
-        )
+        return f"{say.ratio(change)} times what it was at first"
     origin = "the median" if history.targeted else "where it began"
     return f"{say.size(history, change)} {'above' if change.side == 'upper' else 'below'} {origin}"
 
@@ -39,7 +34,7 @@ def _claim(say: Phrases, history: History) -> str:
     """Say as much of that as the data bear out."""
     if history.shifted[-1]:
         return f"is {_compared(say, history)}"
-    if _adrift(history) and history.ends[1, -1] != history.origin:
+    if history.adrift and history.ends[1, -1] != history.origin:
         return f"is {_compared(say, history)}, but wandering alone could do that"
     if history.targeted:
         return f"cannot be told from the median ({history.origin:.15g})"
@@ -71,10 +66,8 @@ def state(say: Phrases, history: History) -> Note:
         words = "the {what} is about {value} throughout"
         words += ", which {claim}." if history.targeted else "."
     elif shifted and history.targeted and history.origin == 0:  # the value is its own distance
-        words, found["value"] = (
-            "the {what} has been about {value} {since}.",
-            _compared(say, history),
-        )
+        words = "the {what} has been about {value} {since}."
+        found["value"] = _compared(say, history)
     else:
         words = "the {what} has been about {value} {since}; that {claim}."
     return Note("state", words, since=say.since(start), **found)
@@ -148,11 +141,12 @@ def answer(say: Phrases, catches: Catches) -> tuple[Note, list[Note]]:
     if past is None:
         return _opened("early", Note("too-few", "there are no values.")), []
     history = past.spread if in_spread else past.level
-    waits, steady = reasons_to_wait(say, past, catches), state(say, history)
+    waits = reasons_to_wait(say, past, catches)
     large = [it for it in say.facts.standing if it.matters]
     spread = [moved(say, it) for it in large if it.history is not history]
     if large and large[0].history is history:
         return _opened("changed", moved(say, large[0])), [*waits, *spread]
+    steady = state(say, history)
     if spread:
         return _opened("changed", spread[0], steady), waits
     if say.facts.standing and not waits:
@@ -162,7 +156,7 @@ def answer(say: Phrases, catches: Catches) -> tuple[Note, list[Note]]:
     if say.facts.reported and not waits:
         known = steady if "level" in say.facts.reported else state(say, past.spread)
         return _opened("reported", known, Note("text", "that was reported before.")), []
-    if _adrift(history) and (not history.changes or not waits):
+    if history.adrift and (not history.changes or not waits):
         return _opened("wandering", steady), waits
     if waits:
         return _opened("early", waits[0]), waits[1:] if past.cycle_unknown else [*waits[1:], steady]

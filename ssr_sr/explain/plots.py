@@ -107,7 +107,7 @@ def _draw_hindsight(axes: Axes, summary: Summary, x: np.ndarray) -> None:
         axes.fill_between(at[kept], middle - reach, middle + reach, **look)
     lines = np.split(np.column_stack([at, heights]), past.fit.cut.bounds[1:-1])
     look = {"color": style.GREEN, "linewidth": 2.5, "zorder": 3, "label": "level"}
-    if past.level.wanders and not past.fit.cut.sloped[-1]:
+    if past.level.adrift:
         look |= {"linewidth": 1.5, "label": "level (wandering)"}
     axes.add_collection(LineCollection(lines, **look), autolim=False)
     if len(history.changes) <= _MOST_BANDS:

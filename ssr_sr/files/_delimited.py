@@ -27,10 +27,7 @@ from ._words import COUNTER_NAME, is_unit
 
 # %% ../../nbs/support/files/delimited.ipynb #abf41f1a
 NO_SEPARATOR = "\x1f"  # for a file of one column
-_SAMPLE_BYTES, _SAMPLE_LINES = (
-    500_000,
-    3000,
-)  # in which to look for SAMPLE_ROWS lines that are not blank
+_SAMPLE_BYTES, _SAMPLE_LINES = 500_000, 3000  # in which to find SAMPLE_ROWS that are not blank
 _NAMED_ROWS = 20  # lines that must all be laid out as R does it
 
 

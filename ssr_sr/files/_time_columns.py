@@ -87,9 +87,8 @@ def _merit(table: Table, chain: Chain, dated: bool) -> tuple[bool, bool]:
     """Say whether a chain is not named like an export's stamp, and whether it orders the rows."""
     (first, opener), columns = next(iter(chain.items())), map(table.column, chain)
     varies = any(each[0] != each[-1] or len(each.distinct()[1]) > 1 for each in columns)
-    return not table.is_named(first, _words.CLERICAL_WORDS), varies and not (
-        dated and opener == "clock"
-    )
+    clerical = table.is_named(first, _words.CLERICAL_WORDS)
+    return not clerical, varies and not (dated and opener == "clock")
 
 
 def _without_times(table: Table, free: list[int], counters: list[int]) -> Chain:

@@ -172,6 +172,11 @@ class History:
         """Either "level" or "spread"."""
         return "spread" if self.of_spread else "level"
 
+    @property
+    def adrift(self) -> bool:
+        """Whether the level now wanders, with no slope."""
+        return self.wanders and not self.fit.cut.sloped[-1]
+
     def _only_bends(self, j: int, jump: float) -> bool:
         """Say whether the `jump` into stretch j is a part of a slope beside it."""
         values, fitted, at, few = self.fit.data[0], self.fit.fitted, self._at[0, j], loops.SHORTEST

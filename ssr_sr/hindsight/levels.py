@@ -8,12 +8,11 @@ __all__ = ['Hindsight']
 # %% ../../nbs/support/hindsight/levels.ipynb #2dab46e9
 import functools
 import math
-from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
 
-from ._fits import fit_both, fit_lines, fit_whole, grain_of
+from ._fits import count_seasons, fit_both, fit_lines, fit_whole, grain_of
 from ._kernels.stretches import SHORTEST
 from ._noise import noise_of
 from ._patterns import gross_outliers
@@ -64,7 +63,7 @@ class Hindsight:
             paired = used & (np.bincount(seasons, used)[seasons] > 1)
             self.cycle_unknown = bool(paired.sum() < used.sum() / 2)
             used, seasons = (used, None) if self.cycle_unknown else (paired, seasons[paired])
-        self.period = 1 if seasons is None else int(np.count_nonzero(np.bincount(seasons)))
+        self.period = 1 if seasons is None else count_seasons(seasons)
         self.positions, self.values = np.flatnonzero(used), values[used]
         with np.errstate(all="ignore"):
             self.unit = math.ldexp(0.5, math.frexp(noise_of(self.values).sd or 1.0)[1])
@@ -79,10 +78,6 @@ class Hindsight:
     def residuals(self) -> np.ndarray:
         """What the level and the cycle leave of each value."""
         return self.fit.net - self.fit.fitted
-
-    @property
-    def _factors(self) -> np.ndarray | float:
-        return 1.0 if self.fit.factors is None else self.fit.factors
 
     def with_cycle(self, heights: np.ndarray) -> np.ndarray:
         """Put the cycle back on the level's `heights`."""
@@ -134,7 +129,7 @@ class Hindsight:
             counts = np.diff(fit.cut.bounds)
             mostly_wild = np.add.reduceat(kept, fit.cut.bounds[:-1]) < counts / 2
             kept[np.repeat(mostly_wild, counts)] = 1  # then they are the level
-            heights = fit_lines(fit.net, kept * self._factors, fit.data[2], fit.cut)
+            heights = fit_lines(fit.net, kept * fit.multipliers, fit.data[2], fit.cut)
             margins = standard_errors(fit, np.where(kept, fit.net, heights))[1] * self.unit
             if not np.abs((fit.net - heights) * kept).max() > _DUST:  # there is no noise
                 margins *= 0
@@ -146,15 +141,23 @@ class Hindsight:
             wandering = (phi >= _WANDERING) & (counts * (1 - phi) / (1 + phi) < _FEW_INDEPENDENT)
             path = np.where(np.repeat(wandering, counts) * kept, fit.net * self.unit, heights)
             path = np.clip(path, *extremes)  # a line may overshoot
-            shape: Any = {"opening": self.period, "path": path, "wanders": bool(wandering[-1])}
-            return History(fit, heights, margins, self.length, median, **shape)
+            return History(
+                fit,
+                heights,
+                margins,
+                self.length,
+                median,
+                opening=self.period,
+                path=path,
+                wanders=bool(wandering[-1]),
+            )
 
     @functools.cached_property
     def spread(self) -> History:
         """The history of the standard deviation about the level."""
         fit, sds, cycle = self._spread
         with np.errstate(all="ignore"):
-            sds = sds * math.sqrt(np.mean(np.square(cycle * self._factors)))
+            sds = sds * math.sqrt(np.mean(np.square(cycle * self.fit.multipliers)))
             if self.fit.cut.phi:  # memory makes the values range further than their shocks
                 clipped = self.fit._replace(net=self.fit.data[0])
                 sds *= np.nan_to_num(np.std(clipped.net - clipped.fitted) / np.std(clipped.shocks))

@@ -103,9 +103,8 @@ def _criterion(
         return math.inf
     if not by_calendar and not _keeps_its_length(swings, slots, period):
         return math.inf
-    rest = (
-        values - _group_means(whole_swings, seasons)[seasons]
-    )  # winsorising cuts a deep lull short
+    # The whole pattern is taken out, since winsorising cuts a deep lull short.
+    rest = values - _group_means(whole_swings, seasons)[seasons]
     innovations = _whitened(rest - rest.mean(), rest - rest.mean())
     return n * math.log(max(np.mean(innovations**2), 1e-20)) + seen * math.log(n)
 
